@@ -1,0 +1,66 @@
+// The client's half of a swapchain: which images it may draw into, and what became of its frames.
+#pragma once
+
+#include <memory>
+
+#include "base/unique_fd.hpp"
+#include "present/swapchain.hpp"
+
+namespace dispd::client {
+
+class Link;
+
+struct Image {
+    UniqueFd fd;  ///< A dma-buf if DisplayInfo::dma_buf, and else a memfd. A linear one can be mapped.
+    BufferLayout layout;
+};
+
+/// Safe to use from any thread. Destroying it does not wait: frames that are ready are still shown, and the last
+/// one stays on the primary plane.
+class Swapchain {
+public:
+    struct Acquired {
+        SwapchainState state = SwapchainState::ok;
+        std::optional<std::uint32_t> image;  ///< Unset if the time ran out or the state is not ok.
+    };
+
+    Swapchain(std::shared_ptr<Link> link, const SwapchainSpec& spec);
+    Swapchain(const Swapchain&) = delete;
+    Swapchain& operator=(const Swapchain&) = delete;
+    ~Swapchain();
+
+    [[nodiscard]] const std::vector<Image>& images() const;
+    [[nodiscard]] SwapchainState state() const;
+
+    /// An image that neither the display nor earlier rendering is using. Duration::max() waits for ever.
+    /// A retired swapchain is out of date.
+    [[nodiscard]] Acquired acquire(Duration timeout);
+    /// Gives back an acquired image without showing it.
+    void release(std::uint32_t image);
+
+    /// Says that an acquired image will be presented, for a caller that must wait for rendering first. Pacing holds
+    /// the next acquire back from this moment. Optional.
+    void expect_present();
+    /// Queues an acquired image, and never waits for a vblank. `fence`, if given, is a sync file that signals when
+    /// rendering is done. The image is given up even if the state is not ok. Ids must grow from frame to frame.
+    SwapchainState present(const FrameRequest& frame, UniqueFd fence = {});
+
+    /// Whether the frame with this id, or a later one, has had its turn on screen. The frame need not be presented
+    /// yet. Returns early, with false, if the state is not ok.
+    [[nodiscard]] bool wait_for_frame(std::uint64_t id, Duration timeout);
+    /// The results since the last call, oldest first. Only the latest 256 are kept.
+    [[nodiscard]] std::vector<FrameResult> take_results();
+
+    /// Applies from the next frame on, if the swapchain is HDR10.
+    void set_hdr_metadata(const HdrMetadata& metadata);
+    /// Makes room on the plane for a successor. Images that are acquired already can still be presented.
+    void retire();
+
+    struct State;
+
+private:
+    std::shared_ptr<Link> link_;
+    std::shared_ptr<State> state_;
+};
+
+}  // namespace dispd::client

@@ -1,0 +1,139 @@
+// The interface between the service and a display: KMS in drm/, or the virtual one.
+// Every call is made on the loop's thread and returns without waiting, unless it says otherwise.
+// Listeners are called from the loop, never from inside a call to the device.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <system_error>
+
+#include "base/unique_fd.hpp"
+#include "present/swapchain.hpp"
+
+namespace dispd {
+
+/// Memory that a plane can scan out. It starts black, and may outlive its Output and its card.
+class Buffer {
+public:
+    using Reader = std::function<void(std::span<const std::byte> rows, std::uint32_t pitch)>;
+
+    virtual ~Buffer() = default;
+    [[nodiscard]] virtual const BufferLayout& layout() const = 0;
+    /// A writable dma-buf or memfd, which the buffer owns.
+    [[nodiscard]] virtual int fd() const = 0;
+    /// The first row and all that follows, mapped for the buffer's life. Empty unless the layout is linear.
+    [[nodiscard]] virtual std::span<std::byte> pixels() = 0;
+    /// Shows `reader` the picture as linear rows, whatever the layout. Blocks, so it is for the worker. Throws Error.
+    virtual void read(const Reader& reader) = 0;
+};
+
+/// Makes buffers for one card.
+class Allocator {
+public:
+    virtual ~Allocator() = default;
+    /// Blocks, so it is for the worker. Throws Error: `unsupported` if no such layout can be had.
+    [[nodiscard]] virtual std::shared_ptr<Buffer> allocate(const BufferRequest& request) = 0;
+};
+
+struct PlaneState {
+    std::shared_ptr<Buffer> buffer;  ///< Null turns the plane off.
+    Placement placement;
+    Blend blend = Blend::opaque;
+    std::uint16_t global_alpha = 0xffff;
+    std::optional<Rect> damage;  ///< What differs from the plane's previous buffer. Unset means all of it.
+};
+
+/// All that a display shows. The device works out what changed, and sets the mode only if it must.
+struct Scene {
+    bool active = false;  ///< False turns the CRTC off, and the rest is ignored.
+    Mode mode;
+    bool vrr = false;
+    std::optional<HdrMetadata> hdr;
+    std::array<PlaneState, max_planes> planes;  ///< In the order of DisplayInfo::planes.
+};
+
+enum class Flip {
+    at_vblank,
+    tearing,  ///< Only with Tearing::flip, and only when the primary plane's buffer is all that changed.
+};
+
+/// A vblank as the driver counts it. Only the low 32 bits of the sequence are relied on.
+struct DriverVblank {
+    std::uint64_t sequence = 0;
+    Time time;
+};
+
+/// One connector.
+class Output {
+public:
+    class Listener {
+    public:
+        /// The commit is on screen. There is no vblank if the driver has none, or gave none that makes sense.
+        virtual void flipped(std::optional<DriverVblank> vblank) = 0;
+        virtual void vblank(DriverVblank vblank) = 0;
+        /// info() or suspended() may have changed, or the link needs training. The service commits its scene again,
+        /// and the device makes that a modeset where one is needed.
+        virtual void changed() = 0;
+
+    protected:
+        ~Listener() = default;
+    };
+
+    virtual ~Output() = default;
+    virtual void set_listener(Listener* listener) = 0;
+
+    /// With no monitor it has no modes, but it has planes if a CRTC is to spare.
+    [[nodiscard]] virtual const DisplayInfo& info() const = 0;
+    /// The mode that the CRTC is running, whoever set it.
+    [[nodiscard]] virtual std::optional<Mode> current_mode() const = 0;
+    /// Claimed, but another VT is in front: nothing can be tested or committed until changed().
+    [[nodiscard]] virtual bool suspended() const = 0;
+
+    /// Takes the right to drive the display, and leaves the picture alone. Until then nothing is disturbed.
+    /// `master`, if given, is an app's own DRM master descriptor to use. May be repeated. Throws an Error that names
+    /// whoever holds the card.
+    virtual void claim(UniqueFd master) = 0;
+    /// Puts back what was there before, such as the console, and gives the right up. Destruction does the same.
+    virtual void release() = 0;
+
+    /// For a claimed output.
+    [[nodiscard]] virtual std::shared_ptr<Allocator> allocator() = 0;
+
+    /// Whether commit() would take the scene.
+    [[nodiscard]] virtual std::error_code test(const Scene& scene) = 0;
+    /// On success, flipped() follows once. The device keeps each buffer alive while the hardware may read it.
+    /// One commit is pending at a time; one made while an event is overdue gives up on that event.
+    /// With VblankSource::timer the commit takes effect at once, so the caller picks the moment.
+    /// A commit that changes only buffers and damage allocates nothing.
+    [[nodiscard]] virtual std::error_code commit(const Scene& scene, Flip flip) = 0;
+    /// The CPU has drawn into the primary plane's buffer while it is on screen.
+    virtual void mark_dirty() = 0;
+
+    /// The latest vblank, or nothing if the CRTC is off or has no vblank. Needs no claim, nor does the next.
+    [[nodiscard]] virtual std::optional<DriverVblank> last_vblank() = 0;
+    /// Asks for one vblank() at the next vblank, unless one is asked for already. False if none can come.
+    [[nodiscard]] virtual bool request_vblank() = 0;
+};
+
+/// Every card of the machine.
+class Backend {
+public:
+    class Listener {
+    public:
+        virtual void output_added(Output& output) = 0;
+        /// The output is destroyed when this returns.
+        virtual void output_removed(Output& output) = 0;
+
+    protected:
+        ~Listener() = default;
+    };
+
+    virtual ~Backend() = default;
+    /// Reports the outputs that exist now, by card and then in KMS order, before it returns. May block.
+    virtual void start(Listener& listener) = 0;
+    /// Why there is no output, with the remedy: no card, or no permission.
+    [[nodiscard]] virtual Error why_no_output() const = 0;
+};
+
+}  // namespace dispd

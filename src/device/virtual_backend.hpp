@@ -1,0 +1,93 @@
+// Displays in memory, for running apps where there is no screen, and for testing policy.
+#pragma once
+
+#include <string_view>
+
+#include "device/device.hpp"
+#include "loop/event_loop.hpp"
+
+namespace dispd {
+
+/// Display `number` (from 1) with one mode and every ability: all formats and transforms, two overlays, alpha,
+/// async flips, VRR and HDR10.
+[[nodiscard]] DisplayInfo virtual_display(unsigned number, Mode mode);
+
+/// The displays of "1280x720@60", or of several such joined by "+". Throws Error.
+[[nodiscard]] std::vector<DisplayInfo> parse_virtual_displays(std::string_view text);
+
+class VirtualOutput final : public Output {
+public:
+    /// The ways in which hardware falls short or goes wrong.
+    struct Faults {
+        bool cannot_scale = false;
+        bool refuses_tearing = false;
+        unsigned refused_commits = 0;  ///< This many of the next commits fail. The other counts work alike.
+        unsigned lost_flips = 0;       ///< The event never comes.
+        unsigned late_flips = 0;       ///< The flip takes one vblank more.
+        Duration commit_lead{};        ///< A commit made closer than this to a vblank misses it.
+        /// Runs in claim(), test() and, on the worker, in each allocation. Returning true makes that call fail.
+        std::function<bool()> fail_call;
+    };
+
+    VirtualOutput(EventLoop& loop, DisplayInfo info, std::uint64_t first_sequence);
+    ~VirtualOutput() override;
+
+    [[nodiscard]] Faults& faults() { return faults_; }
+    /// Plugs, unplugs or swaps the monitor.
+    void change(DisplayInfo info);
+    void set_suspended(bool suspended);
+    /// What is on screen.
+    [[nodiscard]] const Scene& scene() const { return scene_; }
+    [[nodiscard]] unsigned commits() const { return commits_; }
+    [[nodiscard]] unsigned modesets() const { return modesets_; }
+
+    void set_listener(Listener* listener) override { listener_ = listener; }
+    [[nodiscard]] const DisplayInfo& info() const override { return info_; }
+    [[nodiscard]] std::optional<Mode> current_mode() const override;
+    [[nodiscard]] bool suspended() const override { return suspended_; }
+    void claim(UniqueFd master) override;
+    void release() override;
+    [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
+    [[nodiscard]] std::error_code test(const Scene& scene) override;
+    [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
+    void mark_dirty() override {}
+    [[nodiscard]] std::optional<DriverVblank> last_vblank() override;
+    [[nodiscard]] bool request_vblank() override;
+
+private:
+    [[nodiscard]] std::error_code check(const Scene& scene) const;
+    [[nodiscard]] DriverVblank vblank_after(Time time, std::uint64_t count) const;
+    void complete_flip();
+
+    EventLoop& loop_;
+    DisplayInfo info_;
+    Faults faults_;
+    Listener* listener_ = nullptr;
+    bool suspended_ = false;
+    Scene scene_;
+    std::optional<Scene> pending_;
+    DriverVblank origin_;  ///< Vblanks follow this one at the mode's rate.
+    unsigned commits_ = 0;
+    unsigned modesets_ = 0;
+    Timer flip_timer_;
+    Timer vblank_timer_;
+};
+
+class VirtualBackend final : public Backend {
+public:
+    VirtualBackend(EventLoop& loop, const std::vector<DisplayInfo>& displays);
+
+    VirtualOutput& add(DisplayInfo info, std::uint64_t first_sequence = 0);
+    void remove(VirtualOutput& output);
+    [[nodiscard]] VirtualOutput& output(std::size_t index) { return *outputs_.at(index); }
+
+    void start(Listener& listener) override;
+    [[nodiscard]] Error why_no_output() const override;
+
+private:
+    EventLoop& loop_;
+    Listener* listener_ = nullptr;
+    std::vector<std::unique_ptr<VirtualOutput>> outputs_;
+};
+
+}  // namespace dispd

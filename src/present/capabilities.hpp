@@ -1,0 +1,30 @@
+// What is offered to apps, and the check that a request stays within it.
+#pragma once
+
+#include "present/swapchain.hpp"
+
+namespace dispd {
+
+[[nodiscard]] constexpr bool tears(PresentMode mode) {
+    return mode == PresentMode::immediate || mode == PresentMode::fifo_relaxed;
+}
+
+/// The fewest images with which a mode does its job. MAILBOX runs with two, but then has no image to hand back.
+[[nodiscard]] constexpr std::uint32_t images_needed(PresentMode mode) {
+    return mode == PresentMode::mailbox ? 3 : min_images;
+}
+
+/// FIFO first. Only the primary plane can tear.
+[[nodiscard]] std::vector<PresentMode> present_modes(const DisplayInfo& display, std::uint32_t plane);
+
+/// Null if the plane cannot scan the format out.
+[[nodiscard]] const PlaneFormat* find_format(const PlaneInfo& plane, Format format);
+
+/// The modes that apps may set: the fixed one alone, if there is one.
+[[nodiscard]] std::vector<Mode> offered_modes(const DisplayInfo& display);
+
+/// Throws an Error that names the first thing in `spec` that the display does not offer: `unsupported` if the client
+/// could do that work itself, `not_found` for a mode, and else `invalid` or `limit`.
+void validate(const SwapchainSpec& spec, const DisplayInfo& display);
+
+}  // namespace dispd

@@ -1,0 +1,93 @@
+// What a display can do.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/flags.hpp"
+#include "present/geometry.hpp"
+
+namespace dispd {
+
+/// The primary plane and up to eight overlays.
+inline constexpr std::size_t max_planes = 9;
+
+/// How a pixel's alpha is read. Opaque images use a format without alpha, so every plane has that one.
+enum class Blend : std::uint8_t { opaque, premultiplied, coverage };
+
+/// Where vblanks come from: the driver, or a timer at the mode's rate.
+enum class VblankSource : std::uint8_t { hardware, timer };
+
+/// How a frame gets on screen between two vblanks.
+enum class Tearing : std::uint8_t {
+    none,
+    flip,  ///< An async flip, or any flip on a driver that has no vblank to wait for.
+    copy,  ///< A copy into the buffer that is being scanned out.
+};
+
+struct PlaneFormat {
+    Format format = Format::xrgb8888;
+    std::vector<std::uint64_t> modifiers;  ///< Only linear_modifier on a driver that knows no modifiers.
+    bool operator==(const PlaneFormat&) const = default;
+};
+
+struct PlaneInfo {
+    std::uint32_t id = 0;  ///< The KMS object.
+    std::vector<PlaneFormat> formats;
+    Flags<Transform> transforms{Transform::identity};
+    Flags<Blend> blends{Blend::opaque};
+    bool global_alpha = false;
+    bool operator==(const PlaneInfo&) const = default;
+};
+
+/// From the EDID. The strings are empty where it does not say.
+struct Monitor {
+    std::string vendor;
+    std::string name;
+    Extent size_mm;
+    bool hdr10 = false;
+    bool operator==(const Monitor&) const = default;
+};
+
+/// One connector, with its monitor and the planes that serve it.
+struct DisplayInfo {
+    std::string name;    ///< "HDMI-A-1". The kernel keeps these unique across cards.
+    std::string card;    ///< "/dev/dri/card1", or "virtual".
+    std::string driver;  ///< "vkms"
+    std::uint32_t connector_id = 0;
+    bool connected = false;
+    Monitor monitor;
+    std::vector<Mode> modes;        ///< The preferred one first; no two alike.
+    std::vector<PlaneInfo> planes;  ///< The primary, then the overlays from the bottom up. Empty if no CRTC is left.
+    Extent max_extent;              ///< Of a buffer.
+    Transform rotation = Transform::identity;  ///< Turns an upright picture into what the panel must be sent.
+    VblankSource vblank_source = VblankSource::hardware;
+    Tearing tearing = Tearing::none;
+    bool dma_buf = false;  ///< Buffers are dma-bufs, and not just shared memory.
+    bool vrr = false;      ///< Connector and monitor can vary the refresh rate.
+    bool hdr10 = false;    ///< Connector and monitor both take HDR10.
+
+    // The service adds these from its settings.
+    bool enabled = true;
+    std::optional<Mode> fixed_mode;  ///< If set, the only mode that apps are offered.
+
+    bool operator==(const DisplayInfo&) const = default;
+};
+
+/// CTA-861 static metadata, in the units of the wire.
+struct HdrMetadata {
+    struct Chromaticity {
+        std::uint16_t x = 0;  ///< In steps of 0.00002.
+        std::uint16_t y = 0;
+        bool operator==(const Chromaticity&) const = default;
+    };
+    Chromaticity red, green, blue, white;
+    std::uint16_t max_luminance = 0;  ///< cd/m², as are the two light levels.
+    std::uint16_t min_luminance = 0;  ///< In steps of 0.0001 cd/m².
+    std::uint16_t max_content_light = 0;
+    std::uint16_t max_frame_average_light = 0;
+    bool operator==(const HdrMetadata&) const = default;
+};
+
+}  // namespace dispd

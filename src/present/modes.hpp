@@ -1,0 +1,32 @@
+// Choosing among a display's modes.
+#pragma once
+
+#include <span>
+
+#include "present/display.hpp"
+
+namespace dispd {
+
+/// A mode as a person asks for it.
+struct ModeRequest {
+    Extent extent;
+    std::optional<Millihertz> refresh;
+    bool operator==(const ModeRequest&) const = default;
+};
+
+[[nodiscard]] Duration period_of(Millihertz refresh);
+
+/// Puts `preferred` first and the rest by falling size and rate, and drops repeats.
+void sort_modes(std::vector<Mode>& modes, std::optional<Mode> preferred);
+
+/// The mode that a person means. A rate matches to the digits given, so 60 may find 59.94 but 59.94 never finds 60.
+/// With no rate it is the preferred mode if that has the size, and else the fastest of that size.
+[[nodiscard]] std::optional<Mode> find_mode(std::span<const Mode> modes, const ModeRequest& request);
+/// The same, or an Error that lists the display's modes.
+[[nodiscard]] Mode require_mode(const DisplayInfo& display, const ModeRequest& request);
+
+/// The mode to set for an app that wants `wanted`, listed or not: that size if there is one, and else the preferred
+/// size, at the nearest rate. Rate 0 means any. `modes` must not be empty.
+[[nodiscard]] Mode nearest_mode(std::span<const Mode> modes, Mode wanted);
+
+}  // namespace dispd
