@@ -1,0 +1,6 @@
+add_subdirectory(png)
+add_subdirectory(dispd)
+add_subdirectory(dispctl)
+add_subdirectory(vkapp)
+add_subdirectory(demo)
+add_subdirectory(bench)
