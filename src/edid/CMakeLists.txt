@@ -1,0 +1,1 @@
+dispd_module(edid SOURCES dump.cpp edid.cpp LINKS dispd_base)
