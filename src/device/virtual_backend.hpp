@@ -67,10 +67,14 @@ private:
     Scene scene_;
     std::optional<Scene> pending_;
     DriverVblank origin_;  ///< Vblanks follow this one at the mode's rate.
+    Duration period_;
+    bool running_;  ///< Like a console's, the CRTC runs before anyone drives it.
+    bool event_lost_ = false;
     unsigned commits_ = 0;
     unsigned modesets_ = 0;
     Timer flip_timer_;
     Timer vblank_timer_;
+    Timer change_timer_;
 };
 
 class VirtualBackend final : public Backend {

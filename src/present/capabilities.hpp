@@ -5,6 +5,9 @@
 
 namespace dispd {
 
+inline constexpr std::array all_present_modes{PresentMode::fifo, PresentMode::fifo_relaxed, PresentMode::mailbox,
+                                              PresentMode::immediate};
+
 [[nodiscard]] constexpr bool tears(PresentMode mode) {
     return mode == PresentMode::immediate || mode == PresentMode::fifo_relaxed;
 }
@@ -22,6 +25,12 @@ namespace dispd {
 
 /// The modes that apps may set: the fixed one alone, if there is one.
 [[nodiscard]] std::vector<Mode> offered_modes(const DisplayInfo& display);
+
+/// Whether the plane can be asked for this. Only a test commit can tell whether it will also scale.
+[[nodiscard]] bool can_place(const PlaneInfo& plane, const Placement& placement, Extent image, Extent screen);
+
+/// An upper bound on the memory of all the buffers of a valid `spec`, but for the driver's padding.
+[[nodiscard]] std::uint64_t bytes_needed(const SwapchainSpec& spec);
 
 /// Throws an Error that names the first thing in `spec` that the display does not offer: `unsupported` if the client
 /// could do that work itself, `not_found` for a mode, and else `invalid` or `limit`.

@@ -48,6 +48,8 @@ inline constexpr std::array all_transforms{
 [[nodiscard]] Rect fit(Extent image, Extent screen);
 /// Whether `part` is not empty and lies within `whole`.
 [[nodiscard]] bool contains(Extent whole, Rect part);
+/// The smallest rectangle that covers both.
+[[nodiscard]] Rect bounds(Rect a, Rect b);
 
 /// How an image reaches the screen: `source` is cut from it, transformed, and stretched over `destination`.
 struct Placement {

@@ -1,0 +1,33 @@
+#include "device/scene.hpp"
+
+#include <cstring>
+
+#include "present/format.hpp"
+
+namespace dispd {
+
+void compose(const Scene& scene, const TargetRows& target) {
+    if (!scene.active) return;
+    for (const PlaneState& plane : scene.planes) {
+        if (!plane.buffer) continue;
+        const BufferLayout& layout = plane.buffer->layout();
+        plane.buffer->read([&](std::span<const std::byte> rows, std::uint32_t pitch) {
+            draw(target, {rows, layout.extent, pitch, layout.format}, plane.placement, plane.blend, plane.global_alpha);
+        });
+    }
+}
+
+void copy_area(std::span<std::byte> to, std::span<const std::byte> from, const BufferLayout& layout, Rect area) {
+    const std::size_t pitch = layout.planes.front().pitch;
+    const std::size_t pixel = describe(layout.format).bytes_per_pixel;
+    const std::size_t row = area.extent.width * pixel;
+    std::size_t offset = static_cast<std::size_t>(area.y) * pitch + static_cast<std::size_t>(area.x) * pixel;
+    if (area.extent.width == layout.extent.width) {
+        std::memcpy(&to[offset], &from[offset], (area.extent.height - 1) * pitch + row);
+        return;
+    }
+    for (std::uint32_t y = 0; y < area.extent.height; ++y, offset += pitch)
+        std::memcpy(&to[offset], &from[offset], row);
+}
+
+}  // namespace dispd

@@ -1,0 +1,180 @@
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "base/memory.hpp"
+#include "device/virtual_backend.hpp"
+#include "present/capabilities.hpp"
+#include "present/format.hpp"
+#include "present/modes.hpp"
+
+namespace dispd {
+namespace {
+
+class VirtualBuffer final : public Buffer {
+public:
+    explicit VirtualBuffer(BufferLayout layout)
+        : layout_(std::move(layout)),
+          fd_(create_shared_memory("dispd-image", layout_.bytes)),
+          mapping_(fd_.get(), layout_.bytes, Access::read_write) {}
+
+    [[nodiscard]] const BufferLayout& layout() const override { return layout_; }
+    [[nodiscard]] int fd() const override { return fd_.get(); }
+    [[nodiscard]] std::span<std::byte> pixels() override { return mapping_.bytes(); }
+    void read(const Reader& reader) override { reader(mapping_.bytes(), layout_.planes.front().pitch); }
+
+private:
+    BufferLayout layout_;
+    UniqueFd fd_;
+    Mapping mapping_;
+};
+
+class VirtualAllocator final : public Allocator {
+public:
+    explicit VirtualAllocator(std::function<bool()> fail_call) : fail_call_(std::move(fail_call)) {}
+
+    [[nodiscard]] std::shared_ptr<Buffer> allocate(const BufferRequest& request) override {
+        if (fail_call_ && fail_call_()) throw errno_error(ENOMEM, "allocate a buffer");
+        if (!request.modifiers.empty() && std::ranges::count(request.modifiers, linear_modifier) == 0) {
+            fail(ErrorCode::unsupported, "the virtual display has only linear buffers.");
+        }
+        const auto round_up = [](auto value, auto step) { return (value + step - 1) / step * step; };
+        const std::uint32_t row = request.extent.width * describe(request.format).bytes_per_pixel;
+        const std::uint32_t pitch = request.pitch != 0 ? request.pitch : round_up(row, 64U);
+        const std::uint64_t bytes = std::max(std::uint64_t{pitch} * request.extent.height, request.min_bytes);
+        const auto page = static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
+        return std::make_shared<VirtualBuffer>(
+            BufferLayout{request.extent, request.format, linear_modifier, round_up(bytes, page), {{0, pitch}}});
+    }
+
+private:
+    std::function<bool()> fail_call_;
+};
+
+std::error_code refusal(std::errc why = std::errc::invalid_argument) {
+    return std::make_error_code(why);
+}
+
+}  // namespace
+
+VirtualOutput::VirtualOutput(EventLoop& loop, DisplayInfo info, std::uint64_t first_sequence)
+    : loop_(loop),
+      info_(std::move(info)),
+      origin_{first_sequence, loop.now()},
+      period_(period_of((info_.modes.empty() ? assumed_mode({}) : info_.modes.front()).refresh)),
+      running_(info_.connected),
+      flip_timer_(loop, [this] { complete_flip(); }),
+      vblank_timer_(loop,
+                    [this] {
+                        if (listener_ != nullptr && running_) listener_->vblank(vblank_after(loop_.now(), 0));
+                    }),
+      change_timer_(loop, [this] {
+          if (listener_ != nullptr) listener_->changed();
+      }) {}
+
+VirtualOutput::~VirtualOutput() = default;
+
+void VirtualOutput::change(DisplayInfo info) {
+    info_ = std::move(info);
+    change_timer_.set(loop_.now());
+}
+
+void VirtualOutput::set_suspended(bool suspended) {
+    suspended_ = suspended;
+    change_timer_.set(loop_.now());
+}
+
+std::optional<Mode> VirtualOutput::current_mode() const {
+    if (scene_.active) return scene_.mode;
+    return running_ && !info_.modes.empty() ? std::optional(info_.modes.front()) : std::nullopt;
+}
+
+void VirtualOutput::claim(UniqueFd /*master*/) {
+    if (faults_.fail_call && faults_.fail_call()) throw errno_error(EIO, "claim the virtual display");
+}
+
+void VirtualOutput::release() {
+    flip_timer_.cancel();
+    pending_.reset();
+    scene_ = {};
+}
+
+std::shared_ptr<Allocator> VirtualOutput::allocator() {
+    return std::make_shared<VirtualAllocator>(faults_.fail_call);
+}
+
+std::error_code VirtualOutput::test(const Scene& scene) {
+    return faults_.fail_call && faults_.fail_call() ? refusal(std::errc::not_enough_memory) : check(scene);
+}
+
+std::error_code VirtualOutput::check(const Scene& scene) const {
+    if (suspended_) return refusal(std::errc::permission_denied);
+    if (!scene.active) return {};
+    if (std::ranges::count(info_.modes, scene.mode) == 0 || !scene.planes[0].buffer) return refusal();
+    if ((scene.vrr && !info_.vrr) || (scene.hdr && !info_.hdr10)) return refusal();
+    for (std::size_t index = 0; index < max_planes; ++index) {
+        const PlaneState& state = scene.planes[index];
+        if (!state.buffer) continue;
+        const BufferLayout& layout = state.buffer->layout();
+        if (index >= info_.planes.size() || find_format(info_.planes[index], layout.format) == nullptr ||
+            !can_place(info_.planes[index], state.placement, layout.extent, scene.mode.extent) ||
+            (faults_.cannot_scale && scales(state.placement))) {
+            return refusal();
+        }
+    }
+    return {};
+}
+
+std::error_code VirtualOutput::commit(const Scene& scene, Flip flip) {
+    const auto consume = [](unsigned& count) { return count > 0 && count-- > 0; };
+    if (flip_timer_.is_set()) return refusal(std::errc::device_or_resource_busy);
+    if (const std::error_code error = check(scene)) return error;
+    if (flip == Flip::tearing && (info_.tearing != Tearing::flip || faults_.refuses_tearing)) return refusal();
+    if (consume(faults_.refused_commits)) return refusal();
+
+    const Time now = loop_.now();
+    ++commits_;
+    if (scene.active != scene_.active || (scene.active && scene.mode != scene_.mode)) {
+        ++modesets_;
+        if (const Duration period = period_of(scene.mode.refresh); scene.active && (!running_ || period != period_)) {
+            origin_ = {running_ ? vblank_after(now, 1).sequence : origin_.sequence, now};
+            period_ = period;
+        }
+        if (!scene.active && running_) origin_ = vblank_after(now, 0);
+        running_ = scene.active;
+    }
+    pending_ = scene;
+    event_lost_ = consume(faults_.lost_flips);
+
+    if (flip == Flip::tearing || !scene.active || info_.vblank_source == VblankSource::timer) {
+        flip_timer_.set(now);
+    } else if (scene.vrr && scene_.vrr && now - origin_.time >= period_) {
+        origin_ = {vblank_after(now, 1).sequence, now};  // The panel was waiting for this frame.
+        flip_timer_.set(now);
+    } else {
+        flip_timer_.set(vblank_after(now + faults_.commit_lead, consume(faults_.late_flips) ? 2 : 1).time);
+    }
+    return {};
+}
+
+void VirtualOutput::complete_flip() {
+    scene_ = *std::exchange(pending_, {});
+    if (listener_ != nullptr && !event_lost_) listener_->flipped(last_vblank());
+}
+
+std::optional<DriverVblank> VirtualOutput::last_vblank() {
+    if (!running_ || info_.vblank_source == VblankSource::timer) return {};
+    return vblank_after(loop_.now(), 0);
+}
+
+bool VirtualOutput::request_vblank() {
+    if (!last_vblank()) return false;
+    if (!vblank_timer_.is_set()) vblank_timer_.set(vblank_after(loop_.now(), 1).time);
+    return true;
+}
+
+DriverVblank VirtualOutput::vblank_after(Time time, std::uint64_t count) const {
+    const std::int64_t periods = (time - origin_.time) / period_ + static_cast<std::int64_t>(count);
+    return {origin_.sequence + static_cast<std::uint64_t>(periods), origin_.time + periods * period_};
+}
+
+}  // namespace dispd

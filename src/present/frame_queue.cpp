@@ -1,0 +1,79 @@
+#include "present/frame_queue.hpp"
+
+#include <algorithm>
+
+namespace dispd {
+namespace {
+
+bool replaces(const Frame& frame) {
+    return frame.request.mode == PresentMode::mailbox || frame.request.mode == PresentMode::immediate;
+}
+
+}  // namespace
+
+void FrameQueue::push(const Frame& frame) {
+    frames_.push_back(frame);
+    if (frame.ready) replace_earlier(frames_.end() - 1);
+}
+
+void FrameQueue::mark_ready(SwapchainId swapchain, std::uint32_t image, Time now) {
+    const auto frame = std::ranges::find_if(
+        frames_, [&](const Frame& queued) { return queued.swapchain == swapchain && queued.request.image == image; });
+    if (frame == frames_.end()) return;
+    frame->ready = now;
+    if (!frame->replaced) replace_earlier(frame);
+}
+
+std::optional<Frame> FrameQueue::pop_replaced() {
+    return take(std::ranges::find_if(frames_, [](const Frame& frame) { return frame.replaced && frame.ready; }));
+}
+
+const Frame* FrameQueue::next() const {
+    const auto frame = std::ranges::find(frames_, false, &Frame::replaced);
+    return frame != frames_.end() && frame->ready ? &*frame : nullptr;
+}
+
+Frame FrameQueue::pop_next() {
+    return take(std::ranges::find(frames_, false, &Frame::replaced)).value();
+}
+
+std::optional<Frame> FrameQueue::withdraw(SwapchainId swapchain, Which which) {
+    const auto frame = std::ranges::find_if(frames_, [&](const Frame& queued) {
+        return queued.swapchain == swapchain && (which == Which::all || !queued.ready || queued.request.not_before);
+    });
+    if (frame != frames_.end() && !frame->replaced) pass_damage_on(frame);
+    return take(frame);
+}
+
+std::uint32_t FrameQueue::depth(SwapchainId swapchain) const {
+    return static_cast<std::uint32_t>(std::ranges::count(frames_, swapchain, &Frame::swapchain));
+}
+
+void FrameQueue::replace_earlier(Position frame) {
+    if (!replaces(*frame)) return;
+    while (frame != frames_.begin() && replaces(*--frame)) {
+        if (frame->replaced) continue;
+        frame->replaced = true;
+        pass_damage_on(frame);
+    }
+}
+
+std::optional<Frame> FrameQueue::take(Position frame) {
+    if (frame == frames_.end()) return {};
+    const Frame taken = *frame;
+    frames_.erase(frame);
+    return taken;
+}
+
+// Damage is counted from the previous frame, so what a skipped frame changed falls to the next one.
+void FrameQueue::pass_damage_on(Position frame) {
+    const auto heir = std::ranges::find(frame + 1, frames_.end(), false, &Frame::replaced);
+    if (heir == frames_.end() || !heir->request.damage) return;
+    if (frame->request.damage && frame->swapchain == heir->swapchain) {
+        heir->request.damage = bounds(*heir->request.damage, *frame->request.damage);
+    } else {
+        heir->request.damage.reset();
+    }
+}
+
+}  // namespace dispd

@@ -1,0 +1,57 @@
+// The frames that wait for one plane.
+//
+// One queue serves all four present modes, because the mode belongs to the frame: an app may change it at any
+// present, and a retired swapchain's frames stand in line with its successor's.
+//
+//     FIFO, FIFO_RELAXED    leave from the front, in order, and none is dropped
+//     MAILBOX, IMMEDIATE    on becoming ready, replace the frames of these two modes that stand just before them
+//
+// A frame replaces others only once it is ready. Were it to do so when presented, an app that always has a frame on
+// the GPU would never get one on screen.
+#pragma once
+
+#include "present/swapchain.hpp"
+
+namespace dispd {
+
+struct Frame {
+    SwapchainId swapchain{};
+    FrameRequest request;
+    std::optional<Time> ready;  ///< When its rendering finished.
+    bool replaced = false;
+};
+
+class FrameQueue {
+public:
+    /// With room for every image that can be presented, no other call allocates.
+    void reserve(std::size_t frames) { frames_.reserve(frames); }
+
+    void push(const Frame& frame);
+    void mark_ready(SwapchainId swapchain, std::uint32_t image, Time now);
+
+    /// A frame that will never be shown, and whose image can go back to the app as its rendering is over.
+    [[nodiscard]] std::optional<Frame> pop_replaced();
+    /// The frame whose turn it is, or null if there is none or it is not ready.
+    [[nodiscard]] const Frame* next() const;
+    /// Takes next(), which must not be null.
+    Frame pop_next();
+
+    enum class Which { all, unfit_to_drain };
+    /// Takes out one frame of a swapchain that is over. Those unfit to drain could hold up its successor, as they
+    /// wait for rendering or for a set time.
+    [[nodiscard]] std::optional<Frame> withdraw(SwapchainId swapchain, Which which);
+
+    [[nodiscard]] bool empty() const { return frames_.empty(); }
+    [[nodiscard]] std::uint32_t depth(SwapchainId swapchain) const;
+
+private:
+    using Position = std::vector<Frame>::iterator;
+
+    void replace_earlier(Position frame);
+    std::optional<Frame> take(Position frame);
+    void pass_damage_on(Position frame);
+
+    std::vector<Frame> frames_;
+};
+
+}  // namespace dispd

@@ -1,0 +1,75 @@
+#include "present/modes.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "base/error.hpp"
+#include "present/names.hpp"
+
+namespace dispd {
+namespace {
+
+std::uint32_t distance(Millihertz a, Millihertz b) {
+    return std::max(a, b).value - std::min(a, b).value;
+}
+
+/// Half a unit of the last digit given.
+std::uint32_t tolerance(Millihertz refresh) {
+    if (refresh.value % 1000 == 0) return 500;
+    if (refresh.value % 100 == 0) return 50;
+    return refresh.value % 10 == 0 ? 5 : 0;
+}
+
+/// Rate 0 means any.
+std::optional<Mode> best_of_size(std::span<const Mode> modes, Extent extent, Millihertz refresh) {
+    if (refresh.value == 0 && !modes.empty() && modes.front().extent == extent) return modes.front();
+    const Millihertz aim = refresh.value == 0 ? Millihertz{UINT32_MAX} : refresh;
+    std::optional<Mode> best;
+    for (const Mode& mode : modes) {
+        if (mode.extent == extent && (!best || distance(mode.refresh, aim) < distance(best->refresh, aim))) best = mode;
+    }
+    return best;
+}
+
+}  // namespace
+
+Duration period_of(Millihertz refresh) {
+    const std::int64_t rate = std::max(refresh.value, 1U);
+    return Duration((1'000'000'000'000 + rate / 2) / rate);
+}
+
+void sort_modes(std::vector<Mode>& modes, std::optional<Mode> preferred) {
+    std::ranges::sort(modes, std::greater(), [&](const Mode& mode) {
+        return std::tuple(mode == preferred, std::uint64_t{mode.extent.width} * mode.extent.height, mode.extent.width,
+                          mode.refresh.value);
+    });
+    modes.erase(std::unique(modes.begin(), modes.end()), modes.end());
+}
+
+std::optional<Mode> find_mode(std::span<const Mode> modes, const ModeRequest& request) {
+    const std::optional<Mode> best = best_of_size(modes, request.extent, request.refresh.value_or(Millihertz{}));
+    if (best && request.refresh && distance(best->refresh, *request.refresh) > tolerance(*request.refresh)) return {};
+    return best;
+}
+
+Mode require_mode(const DisplayInfo& display, const ModeRequest& request) {
+    if (const auto mode = find_mode(display.modes, request)) return *mode;
+    if (!display.connected) return assumed_mode(request);
+    std::vector<std::string> names;
+    names.reserve(display.modes.size());
+    for (const Mode& mode : display.modes) names.push_back(to_string(mode));
+    fail(ErrorCode::not_found, "{} has no mode {}. Choose one of: {}.", display.name, to_string(request),
+         joined(names));
+}
+
+Mode assumed_mode(const std::optional<ModeRequest>& request) {
+    const ModeRequest wanted = request.value_or(ModeRequest{{1920, 1080}});
+    return {wanted.extent, wanted.refresh.value_or(Millihertz{60000})};
+}
+
+Mode nearest_mode(std::span<const Mode> modes, Mode wanted) {
+    if (const auto mode = best_of_size(modes, wanted.extent, wanted.refresh)) return *mode;
+    return *best_of_size(modes, modes.front().extent, wanted.refresh);
+}
+
+}  // namespace dispd

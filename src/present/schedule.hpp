@@ -1,0 +1,31 @@
+// When a ready frame goes to the display: the timing of each present mode.
+#pragma once
+
+#include "present/swapchain.hpp"
+#include "present/vblank_clock.hpp"
+
+namespace dispd {
+
+/// How things stand on a display that has no flip pending.
+struct Situation {
+    Time now;
+    Vblank last_update;  ///< The vblank at which, or after which, the plane last changed.
+    Duration margin{};
+    /// A commit waits for the driver's vblank. Otherwise it takes effect at once, and must be held until the tick.
+    bool driver_waits = true;
+    bool can_tear = false;  ///< Not so for a frame that changes the mode or the plane's geometry.
+    bool vrr = false;
+    bool shared = false;  ///< Other planes are in use, and their frames must get into the same commit.
+};
+
+struct Plan {
+    Time commit;
+    /// The vblank that the frame is meant for; unset if it tears.
+    std::optional<Vblank> target;
+    /// The commit is early enough that not making the target counts as a miss.
+    bool in_time = false;
+};
+
+[[nodiscard]] Plan plan_frame(const FrameRequest& frame, const VblankClock& clock, const Situation& situation);
+
+}  // namespace dispd
