@@ -1,0 +1,75 @@
+"""Reads what the programs `witness` and `frame-app` print. All times are nanoseconds on CLOCK_MONOTONIC."""
+
+import csv
+from dataclasses import dataclass
+from itertools import groupby
+
+FRAME_MARK = 0xA00000  # as in tests/kernel/programs/frame_colour.hpp
+FRAME_MASK = 0x0FFFFF
+
+
+def frame_of(colour):
+    """The number that a frame's colour stands for, or None for any other picture."""
+    return colour & FRAME_MASK if colour & ~FRAME_MASK == FRAME_MARK else None
+
+
+def rows(path):
+    """The lines of a table with a heading. A program that was killed may have left the last one unfinished."""
+    return list(csv.DictReader(path.read_text().split("\n")[:-1], delimiter=" "))
+
+
+@dataclass(frozen=True)
+class Sample:
+    kind: str  # "vblank"; "between", a change seen between two; or "dark", the CRTC went off
+    sequence: int  # the kernel's number of the latest vblank
+    time: int
+    framebuffer: int  # 0 if the primary plane is off
+    colour: int  # 0xRRGGBB of one pixel
+
+    @property
+    def frame(self):
+        return frame_of(self.colour)
+
+
+@dataclass
+class Record:
+    """All that the witness saw."""
+
+    samples: list
+
+    @classmethod
+    def read(cls, path):
+        return cls([Sample(row["kind"], int(row["sequence"]), int(row["time"]), int(row["framebuffer"]),
+                           int(row["colour"], 16)) for row in rows(path)])
+
+    def during(self, start, end=float("inf")):
+        return Record([sample for sample in self.samples if start <= sample.time <= end])
+
+    @property
+    def vblanks(self):
+        return [sample for sample in self.samples if sample.kind == "vblank"]
+
+    @property
+    def arrivals(self):
+        """The sample at which each frame of the frame app came on screen, in order."""
+        return [next(run) for frame, run in groupby(self.samples, lambda sample: sample.frame) if frame is not None]
+
+
+@dataclass(frozen=True)
+class Present:
+    """One frame as the frame app logged it."""
+
+    frame: int
+    image: int  # the index that it acquired
+    images: int  # how many the swapchain has
+    swapchain: int  # counts from 1
+    acquiring: int  # when it called vkAcquireNextImageKHR
+    acquired: int
+    presenting: int  # when it called vkQueuePresentKHR
+    presented: int
+    counter: int  # the vblank counter, read right after `presented`; -1 if there is none
+    counted: int  # when that reading was over
+
+
+def presents(path):
+    return [Present(**{key: int(value) for key, value in row.items()}) for row in rows(path)]
