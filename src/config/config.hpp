@@ -22,6 +22,9 @@ struct DisplaySettings {
 /// Throws an Error that lists the accepted keys or values.
 void apply_setting(DisplaySettings& settings, std::string_view key, std::string_view value);
 
+/// The keys that are set, each with its value as the file would spell it.
+[[nodiscard]] std::vector<std::pair<std::string, std::string>> spelled_out(const DisplaySettings& settings);
+
 struct Config {
     struct Section {
         std::string display;  ///< A connector name, a monitor name, or "*" for every display.
@@ -39,7 +42,9 @@ struct Config {
 [[nodiscard]] Config parse_config(std::string_view bytes, const std::string& path);
 [[nodiscard]] Config read_config(const std::string& path);
 
-/// The file that DISPD_CONFIG names, or else /etc/dispd.conf, which need not exist.
+inline constexpr const char* system_config = "/etc/dispd.conf";
+
+/// The file that DISPD_CONFIG names, or else the system's, which need not exist.
 [[nodiscard]] Config read_default_config();
 
 }  // namespace dispd
