@@ -52,9 +52,7 @@ std::string_view without_comment(std::string_view line) {
 }
 
 void require_text(std::string_view line) {
-    std::string spaced(line);
-    std::ranges::replace(spaced, '\t', ' ');
-    if (printable(spaced) == spaced) return;
+    if (printable(line) == line) return;
     fail(ErrorCode::invalid, "\"{}\" is not text. Save the file as UTF-8.", printable(line.substr(0, 60)));
 }
 
@@ -114,6 +112,7 @@ private:
         if (line_ == lines_.size()) return false;
         // Without its indent, no line can be taken for the continuation of a value.
         std::string line(trimmed(without_comment(trimmed(lines_[line_++]))));
+        std::ranges::replace(line, '\t', ' ');
         require_text(line);
         if (line.starts_with('[')) line = tidy_heading(line);
         if (line.size() + 2 > buffer.size()) {
