@@ -60,7 +60,6 @@ class Present:
     """One frame as the frame app logged it."""
 
     frame: int
-    image: int  # the index that it acquired
     images: int  # how many the swapchain has
     swapchain: int  # counts from 1
     acquiring: int  # when it called vkAcquireNextImageKHR

@@ -98,7 +98,7 @@ int flip(const Options& options) {
     std::int64_t vblank = now_ns();
     for (std::uint32_t frame = 1; frame <= frames; ++frame) {
         const DumbBuffer& buffer = buffers[frame % 2];
-        FrameRecord record{.frame = frame, .image = frame % 2, .images = 2, .swapchain = 1};
+        FrameRecord record{.frame = frame, .images = 2, .swapchain = 1};
         record.acquiring = record.acquired = now_ns();
         buffer.draw(frame_colour(frame));
         if (lead > 0) sleep_until(vblank + ((record.acquired + lead - vblank) / period + 1) * period - lead);

@@ -8,7 +8,6 @@ namespace dispd::test {
 
 struct FrameRecord {
     std::uint32_t frame = 0;
-    std::uint32_t image = 0;
     std::uint32_t images = 0;
     std::uint32_t swapchain = 0;
     std::int64_t acquiring = 0;
@@ -24,13 +23,12 @@ public:
     FrameLog() {
         // Scenarios follow the log as it grows, and kill its writer.
         std::setvbuf(stdout, nullptr, _IOLBF, 0);
-        std::puts("frame image images swapchain acquiring acquired presenting presented counter counted");
+        std::puts("frame images swapchain acquiring acquired presenting presented counter counted");
     }
 
     void add(const FrameRecord& r) const {
-        std::printf("%u %u %u %u %" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 "\n", r.frame,
-                    r.image, r.images, r.swapchain, r.acquiring, r.acquired, r.presenting, r.presented, r.counter,
-                    r.counted);
+        std::printf("%u %u %u %" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 "\n", r.frame,
+                    r.images, r.swapchain, r.acquiring, r.acquired, r.presenting, r.presented, r.counter, r.counted);
     }
 };
 
