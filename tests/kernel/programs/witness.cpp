@@ -1,10 +1,13 @@
 // Watches a CRTC with no help from whoever drives it, and prints what is on screen until it is killed.
 //
 //   witness [--card /dev/dri/card0] [--crtc INDEX] [--between MICROSECONDS] [--x PERCENT] [--y PERCENT]
+//   witness [--card /dev/dri/card0] [--crtc INDEX] --picture FILE.ppm
 //
 // At each vblank it asks the kernel for the primary plane's framebuffer and reads one pixel of it, the middle one by
 // default. With --between it also looks that often between vblanks and prints each change, which shows tearing, and is
 // the only way to watch a driver that has no vblank.
+//
+// With --picture it saves the whole framebuffer that is on screen after the next vblank, and ends.
 //
 // KMS names a framebuffer as soon as its flip is queued, which is the truth only on a driver with no vblank. So the
 // test VM's vkms tells in a parameter which one it is scanning out.
@@ -32,6 +35,35 @@ struct Sight {
     std::uint32_t framebuffer = 0;
     std::uint32_t colour = 0;
     bool operator==(const Sight&) const = default;
+};
+
+/// A framebuffer's memory, mapped for one look only, so that the witness never keeps a buffer alive.
+class Pixels {
+public:
+    Pixels(int card, const drmModeFB2& framebuffer) : framebuffer_(framebuffer) {
+        std::uint64_t offset = 0;
+        require(drmModeMapDumbBuffer(card, framebuffer.handles[0], &offset) == 0, "map the framebuffer");
+        memory_ = Mapping(card, place_of(0, framebuffer.height), Access::read, static_cast<off_t>(offset));
+        drmCloseBufferHandle(card, framebuffer.handles[0]);
+    }
+
+    /// 0xRRGGBB, or black in a format other than the 8-bit ones.
+    [[nodiscard]] std::uint32_t at(std::size_t x, std::size_t y) const {
+        const std::uint32_t format = framebuffer_.pixel_format;
+        const bool swapped = format == DRM_FORMAT_XBGR8888 || format == DRM_FORMAT_ABGR8888;
+        if (!swapped && format != DRM_FORMAT_XRGB8888 && format != DRM_FORMAT_ARGB8888) return 0;
+        std::uint32_t pixel = 0;
+        std::memcpy(&pixel, &memory_.bytes()[place_of(x, y)], sizeof pixel);
+        return swapped ? __builtin_bswap32(pixel) >> 8 : pixel & 0xffffffU;
+    }
+
+private:
+    [[nodiscard]] std::size_t place_of(std::size_t x, std::size_t y) const {
+        return framebuffer_.offsets[0] + y * framebuffer_.pitches[0] + x * sizeof(std::uint32_t);
+    }
+
+    const drmModeFB2& framebuffer_;
+    Mapping memory_;
 };
 
 class Screen {
@@ -71,6 +103,23 @@ public:
         return seen_ = {.framebuffer = id, .colour = framebuffer ? pixel_of(*framebuffer) : seen_.colour};
     }
 
+    void save_picture(const std::string& path) const {
+        const auto framebuffer = owned(drmModeGetFB2(fd(), framebuffer_on_screen()), drmModeFreeFB2);
+        require(bool(framebuffer), "query the framebuffer");
+        const Pixels pixels(fd(), *framebuffer);
+        std::string bytes =
+            "P6 " + std::to_string(framebuffer->width) + " " + std::to_string(framebuffer->height) + " 255\n";
+        for (std::size_t y = 0; y < framebuffer->height; ++y) {
+            for (std::size_t x = 0; x < framebuffer->width; ++x) {
+                const std::uint32_t colour = pixels.at(x, y);
+                for (const int shift : {16, 8, 0}) bytes.push_back(static_cast<char>(colour >> shift));
+            }
+        }
+        const UniqueFd file(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644));
+        require(file && std::cmp_equal(write(file.get(), bytes.data(), bytes.size()), bytes.size()),
+                "save the picture");
+    }
+
 private:
     [[nodiscard]] std::uint32_t framebuffer_on_screen() const {
         if (scanout_) {
@@ -83,22 +132,9 @@ private:
         return crtc->buffer_id;
     }
 
-    /// Nothing is kept from one look to the next, so the witness never keeps a buffer alive.
     [[nodiscard]] std::uint32_t pixel_of(const drmModeFB2& framebuffer) const {
-        const std::uint32_t format = framebuffer.pixel_format;
-        const bool swapped = format == DRM_FORMAT_XBGR8888 || format == DRM_FORMAT_ABGR8888;
-        std::uint32_t pixel = 0;
-        if (swapped || format == DRM_FORMAT_XRGB8888 || format == DRM_FORMAT_ARGB8888) {
-            const std::size_t x = (framebuffer.width - 1) * x_percent_ / 100;
-            const std::size_t y = (framebuffer.height - 1) * y_percent_ / 100;
-            const std::size_t at = framebuffer.offsets[0] + y * framebuffer.pitches[0] + x * sizeof pixel;
-            std::uint64_t offset = 0;
-            require(drmModeMapDumbBuffer(fd(), framebuffer.handles[0], &offset) == 0, "map the framebuffer");
-            const Mapping mapping(fd(), at + sizeof pixel, Access::read, static_cast<off_t>(offset));
-            std::memcpy(&pixel, mapping.bytes().data() + at, sizeof pixel);
-        }
-        drmCloseBufferHandle(fd(), framebuffer.handles[0]);
-        return swapped ? __builtin_bswap32(pixel) >> 8 : pixel & 0xffffffU;
+        return Pixels(fd(), framebuffer)
+            .at((framebuffer.width - 1) * x_percent_ / 100, (framebuffer.height - 1) * y_percent_ / 100);
     }
 
     UniqueFd card_;
@@ -152,12 +188,21 @@ void print_sample(const char* kind, std::uint64_t sequence, std::int64_t time, S
 int main(int argc, char** argv) {
     using namespace dispd::test;
     return guarded("witness", [&]() -> int {
-        const Options options(
-            argc, argv,
-            {{"--card", "/dev/dri/card0"}, {"--crtc", "0"}, {"--between", "0"}, {"--x", "50"}, {"--y", "50"}});
+        const Options options(argc, argv,
+                              {{"--card", "/dev/dri/card0"},
+                               {"--crtc", "0"},
+                               {"--between", "0"},
+                               {"--x", "50"},
+                               {"--y", "50"},
+                               {"--picture", ""}});
         Screen screen(options);
         const sched_param priority{.sched_priority = 99};
         require(sched_setscheduler(0, SCHED_FIFO, &priority) == 0, "take real-time priority");
+        if (const std::string& path = options.text("--picture"); !path.empty()) {
+            if (screen.ask_for_vblank()) wait_for_vblank(screen, ns_per_second);
+            screen.save_picture(path);
+            return 0;
+        }
         std::setvbuf(stdout, nullptr, _IOLBF, 0);
         std::puts("kind sequence time framebuffer colour");
         watch(screen, std::int64_t{options.number("--between")} * 1000);
