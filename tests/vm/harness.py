@@ -15,6 +15,7 @@ import json
 import os
 import shutil
 import subprocess
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,7 +23,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from witness import Record, presents
+from witness import Present, Record, presents
 
 HERE = Path(__file__).resolve().parent
 SOURCE = HERE.parents[1]
@@ -40,10 +41,10 @@ class Case:
 
     folder: Path
 
-    def text(self, name):
+    def text(self, name: str) -> str:
         return (self.folder / name).read_text(errors="replace")
 
-    def number(self, name):
+    def number(self, name: str) -> int:
         return int(self.text(name))
 
     def json(self, name):
@@ -57,10 +58,10 @@ class Case:
         with Image.open(self.folder / name) as image:
             return np.asarray(image.convert("RGB")).astype(int)
 
-    def witness(self, name="witness.out"):
+    def witness(self, name: str = "witness.out") -> Record:
         return Record.read(self.folder / name)
 
-    def presents(self, name="app.out"):
+    def presents(self, name: str = "app.out") -> list[Present]:
         """The frame app's log."""
         return presents(self.folder / name)
 
@@ -88,7 +89,9 @@ def debian13_root(packages=()):
                           text=True).stdout.strip()
 
 
-def boot(scenario, gpus=("vkms",), *, steady=True, debian13=None, env=None, name=None, timeout=900, options=()):
+def boot(scenario: Path, gpus: Sequence[str] = ("vkms",), *, steady: bool = True, debian13: Sequence[str] | None = None,
+         env: Mapping[str, object] | None = None, name: str | None = None, timeout: int = 900,
+         options: Sequence[str] = ()) -> Guest:
     """Runs a bash script in a new guest, with the functions of scenario.sh.
 
     debian13: a list of further packages, even an empty one, makes it run in the Debian 13 tree.

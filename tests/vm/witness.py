@@ -3,17 +3,18 @@
 import csv
 from dataclasses import dataclass
 from itertools import groupby
+from pathlib import Path
 
 FRAME_MARK = 0xA00000  # as in tests/kernel/programs/frame_colour.hpp
 FRAME_MASK = 0x0FFFFF
 
 
-def frame_of(colour):
+def frame_of(colour: int) -> int | None:
     """The number that a frame's colour stands for, or None for any other picture."""
     return colour & FRAME_MASK if colour & ~FRAME_MASK == FRAME_MARK else None
 
 
-def rows(path):
+def rows(path: Path) -> list[dict[str, str]]:
     """The lines of a table with a heading. A program that was killed may have left the last one unfinished."""
     return list(csv.DictReader(path.read_text().split("\n")[:-1], delimiter=" "))
 
@@ -27,7 +28,7 @@ class Sample:
     colour: int  # 0xRRGGBB of one pixel
 
     @property
-    def frame(self):
+    def frame(self) -> int | None:
         return frame_of(self.colour)
 
 
@@ -35,22 +36,22 @@ class Sample:
 class Record:
     """All that the witness saw."""
 
-    samples: list
+    samples: list[Sample]
 
     @classmethod
-    def read(cls, path):
+    def read(cls, path: Path) -> "Record":
         return cls([Sample(row["kind"], int(row["sequence"]), int(row["time"]), int(row["framebuffer"]),
                            int(row["colour"], 16)) for row in rows(path)])
 
-    def during(self, start, end=float("inf")):
+    def during(self, start: float, end: float = float("inf")) -> "Record":
         return Record([sample for sample in self.samples if start <= sample.time <= end])
 
     @property
-    def vblanks(self):
+    def vblanks(self) -> list[Sample]:
         return [sample for sample in self.samples if sample.kind == "vblank"]
 
     @property
-    def arrivals(self):
+    def arrivals(self) -> list[Sample]:
         """The sample at which each frame of the frame app came on screen, in order."""
         return [next(run) for frame, run in groupby(self.samples, lambda sample: sample.frame) if frame is not None]
 
@@ -70,5 +71,5 @@ class Present:
     counted: int  # when that reading was over
 
 
-def presents(path):
+def presents(path: Path) -> list[Present]:
     return [Present(**{key: int(value) for key, value in row.items()}) for row in rows(path)]
