@@ -1,0 +1,183 @@
+#include "drm/allocator.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "drm/buffer.hpp"
+#include "drm/gbm.hpp"
+#include "drm/handles.hpp"
+#include "present/capabilities.hpp"
+#include "present/format.hpp"
+#include "present/names.hpp"
+
+namespace dispd::drm {
+namespace {
+
+/// The handle of a dumb buffer. The memory lives on for as long as a framebuffer or dma-buf refers to it.
+class DumbBuffer {
+public:
+    DumbBuffer(int fd, const BufferRequest& request) : fd_(fd) {
+        const std::uint32_t pixel = describe(request.format).bytes_per_pixel;
+        const std::uint64_t row = std::uint64_t{request.extent.width} * pixel;
+        if (request.pitch != 0 && (request.pitch < row || request.pitch % pixel != 0)) {
+            fail(ErrorCode::unsupported, "a row of {} {} pixels cannot have {} bytes.", request.extent.width,
+                 describe(request.format).name, request.pitch);
+        }
+        // The ioctl takes neither a pitch nor a size, so it is asked for a picture that is wider and taller.
+        const std::uint64_t pitch = std::max<std::uint64_t>(request.pitch, row);
+        const std::uint64_t rows = std::max<std::uint64_t>(
+            request.extent.height, request.min_bytes / pitch + (request.min_bytes % pitch != 0 ? 1 : 0));
+        if (rows > std::numeric_limits<std::uint32_t>::max() / pitch) {
+            fail(ErrorCode::unsupported, "a dumb buffer cannot have {} rows of {} bytes.", rows, pitch);
+        }
+        created_ = {.height = static_cast<std::uint32_t>(rows),
+                    .width = static_cast<std::uint32_t>(pitch / pixel),
+                    .bpp = pixel * 8};
+        if (drmIoctl(fd, DRM_IOCTL_MODE_CREATE_DUMB, &created_) == 0) return;
+        if (errno != EINVAL && errno != ENOSYS) fail_errno("allocate a scan-out buffer");
+        fail(ErrorCode::unsupported, "the driver cannot make a linear buffer of {} {}.", to_string(request.extent),
+             describe(request.format).name);
+    }
+    DumbBuffer(const DumbBuffer&) = delete;
+    DumbBuffer& operator=(const DumbBuffer&) = delete;
+    ~DumbBuffer() { drmModeDestroyDumbBuffer(fd_, created_.handle); }
+
+    [[nodiscard]] std::uint32_t handle() const { return created_.handle; }
+    [[nodiscard]] std::uint32_t pitch() const { return created_.pitch; }
+    [[nodiscard]] std::uint64_t bytes() const { return created_.size; }
+
+    /// This mapping keeps the card open.
+    [[nodiscard]] Mapping map() const {
+        drm_mode_map_dumb request{.handle = created_.handle};
+        if (drmIoctl(fd_, DRM_IOCTL_MODE_MAP_DUMB, &request) != 0) fail_errno("map a scan-out buffer");
+        return {fd_, static_cast<std::size_t>(bytes()), Access::read_write, static_cast<off_t>(request.offset)};
+    }
+
+private:
+    int fd_;
+    drm_mode_create_dumb created_{};
+};
+
+UniqueFd export_dma_buf(const CardFile& file, std::uint32_t handle) {
+    // gbm_bo_get_fd() can give a read-only descriptor, which a CPU renderer cannot draw through.
+    int fd = -1;
+    if (drmPrimeHandleToFD(file.fd(), handle, DRM_CLOEXEC | DRM_RDWR, &fd) != 0) fail_errno("export a buffer");
+    return UniqueFd(fd);
+}
+
+/// Video memory can hold another program's last picture.
+Mapping map_black(int fd, std::uint64_t bytes) {
+    const auto size = static_cast<std::size_t>(bytes);
+    {
+        // A mapping of its own, so that pages which the service never touches again do not count as its memory.
+        const Mapping once(fd, size, Access::read_write);
+        const CpuAccess access(fd, Access::read_write);
+        std::ranges::fill(once.bytes(), std::byte{0});
+    }
+    return {fd, size, Access::read_write};
+}
+
+class KmsAllocator final : public Allocator {
+public:
+    KmsAllocator(const std::shared_ptr<CardFile>& file, const Hardware& hardware, std::vector<PlaneInfo> planes)
+        : file_(file),
+          planes_(std::move(planes)),
+          max_extent_(hardware.max_extent),
+          has_modifiers_(hardware.modifiers),
+          has_dma_buf_(hardware.dma_buf) {}
+
+    std::shared_ptr<Buffer> allocate(const BufferRequest& request) override {
+        const auto file = file_.lock();
+        if (!file) fail(ErrorCode::lost, "cannot allocate a buffer: the card has been closed.");
+        if (!contains(max_extent_, Rect{.extent = request.extent})) {
+            fail(ErrorCode::unsupported, "{} cannot scan out {}: its limit is {}.", file->path(),
+                 to_string(request.extent), to_string(max_extent_));
+        }
+        if (request.modifiers.empty()) return allocate_dumb(file, request);
+
+        std::vector<std::uint64_t> shared = request.modifiers;
+        std::erase_if(shared,
+                      [&](std::uint64_t modifier) { return !has_dma_buf_ || !scans_out(request.format, modifier); });
+        const auto linear = static_cast<std::size_t>(std::ranges::count(shared, linear_modifier));
+        if (shared.size() > linear) {
+            if (auto buffer = try_gbm(file, request, shared)) return buffer;
+        }
+        if (linear == 0) {
+            fail(ErrorCode::unsupported, "{} can make no {} dma-buf in a layout that the renderer imports.",
+                 file->path(), describe(request.format).name);
+        }
+        if (auto buffer = try_gbm(file, request, {})) return buffer;
+        return allocate_dumb(file, request);
+    }
+
+private:
+    [[nodiscard]] bool scans_out(Format format, std::uint64_t modifier) const {
+        return std::ranges::any_of(planes_, [&](const PlaneInfo& plane) {
+            const PlaneFormat* entry = find_format(plane, format);
+            return entry != nullptr && std::ranges::count(entry->modifiers, modifier) != 0;
+        });
+    }
+
+    [[nodiscard]] std::shared_ptr<Buffer> try_gbm(const std::shared_ptr<CardFile>& file, const BufferRequest& request,
+                                                  std::span<const std::uint64_t> modifiers) const {
+        GbmDevice* gbm = file->gbm();
+        if (gbm == nullptr) return nullptr;
+        try {
+            GbmDevice::Allocation made = gbm->allocate(request.extent, request.format, modifiers);
+            KmsBuffer::Memory memory{.fd = export_dma_buf(*file, made.handle)};
+            const off_t size = lseek(memory.fd.get(), 0, SEEK_END);
+            if (size <= 0) fail_errno("measure a buffer");
+            made.layout.bytes = static_cast<std::uint64_t>(size);
+
+            const bool linear = made.layout.modifier == linear_modifier;
+            const bool wrong_pitch = linear && request.pitch != 0 && request.pitch != made.layout.planes[0].pitch;
+            if (wrong_pitch || made.layout.bytes < request.min_bytes) return nullptr;
+            if (linear) {
+                memory.mapping = map_black(memory.fd.get(), made.layout.bytes);
+            } else {
+                GbmDevice::clear(made);
+            }
+            return std::make_shared<KmsBuffer>(file, made.handle, made.layout, std::move(memory), has_modifiers_);
+        } catch (const Error& error) {
+            log::debug("passing over a {} GBM buffer: {}", modifiers.empty() ? "linear" : "tiled", error.what());
+            return nullptr;
+        }
+    }
+
+    [[nodiscard]] std::shared_ptr<Buffer> allocate_dumb(const std::shared_ptr<CardFile>& file,
+                                                        const BufferRequest& request) const {
+        const DumbBuffer dumb(file->fd(), request);
+        // Where the driver has padded the rows, the pitch asked for may still do. Creating the framebuffer will tell.
+        const BufferLayout layout{.extent = request.extent,
+                                  .format = request.format,
+                                  .modifier = linear_modifier,
+                                  .bytes = dumb.bytes(),
+                                  .planes = {{.pitch = request.pitch != 0 ? request.pitch : dumb.pitch()}}};
+        KmsBuffer::Memory memory;
+        if (has_dma_buf_) {
+            memory.fd = export_dma_buf(*file, dumb.handle());
+        } else {
+            memory.fd = create_shared_memory("dispd-buffer", static_cast<std::size_t>(layout.bytes));
+            memory.scanout = dumb.map();
+        }
+        memory.mapping = map_black(memory.fd.get(), layout.bytes);
+        return std::make_shared<KmsBuffer>(file, dumb.handle(), layout, std::move(memory), has_modifiers_);
+    }
+
+    std::weak_ptr<CardFile> file_;
+    std::vector<PlaneInfo> planes_;
+    Extent max_extent_;
+    bool has_modifiers_;
+    bool has_dma_buf_;
+};
+
+}  // namespace
+
+std::shared_ptr<Allocator> create_allocator(const std::shared_ptr<CardFile>& file, const Hardware& hardware,
+                                            std::vector<PlaneInfo> planes) {
+    return std::make_shared<KmsAllocator>(file, hardware, std::move(planes));
+}
+
+}  // namespace dispd::drm

@@ -1,0 +1,176 @@
+// Commits through the atomic ioctl, which takes a list of property values and applies all of them or none.
+// Only what has changed is listed. That keeps a flip short, and keeps it clear of the connector's lock, which a probe
+// can hold for 100 ms.
+
+#include <algorithm>
+
+#include "drm/atomic_request.hpp"
+#include "drm/handles.hpp"
+#include "drm/pipe_state.hpp"
+#include "drm/values.hpp"
+
+namespace dispd::drm {
+namespace {
+
+constexpr std::uint32_t flip_with_event = DRM_MODE_ATOMIC_NONBLOCK | DRM_MODE_PAGE_FLIP_EVENT;
+
+void add_plane_off(AtomicRequest& request, const Plane& plane) {
+    request.set(plane.info.id, plane.fb_id, 0);
+    request.set(plane.info.id, plane.crtc_id, 0);
+}
+
+void add_plane_setup(AtomicRequest& request, const Plane& plane, std::uint32_t crtc, const PlaneSetup& setup) {
+    const std::uint32_t id = plane.info.id;
+    const auto& [source, transform, destination] = setup.placement;
+    request.set(id, plane.crtc_id, crtc);
+    request.set(id, plane.src_x, fixed_point(source.x));
+    request.set(id, plane.src_y, fixed_point(source.y));
+    request.set(id, plane.src_w, fixed_point(source.extent.width));
+    request.set(id, plane.src_h, fixed_point(source.extent.height));
+    request.set(id, plane.crtc_x, static_cast<std::uint64_t>(std::int64_t{destination.x}));
+    request.set(id, plane.crtc_y, static_cast<std::uint64_t>(std::int64_t{destination.y}));
+    request.set(id, plane.crtc_w, destination.extent.width);
+    request.set(id, plane.crtc_h, destination.extent.height);
+    request.set(id, plane.rotation, rotation_value(plane.rotation, transform));
+    request.set(id, plane.alpha, setup.global_alpha);
+    request.set(id, plane.blend_mode, blend_value(plane.blend_mode, setup.blend));
+    request.set(id, plane.zpos, plane.stack_position);
+}
+
+void add_planes(AtomicRequest& request, const Pipe& pipe, const Commit& commit) {
+    for (std::size_t i = 0; i < pipe.planes.size(); ++i) {
+        const Plane& plane = pipe.planes[i];
+        const PipeState::Layer& layer = commit.to.layers[i];
+        const PipeState::Layer* old = commit.from != nullptr ? &commit.from->layers[i] : nullptr;
+        const bool was_on = old != nullptr && old->framebuffer != 0;
+        if (layer.framebuffer == 0) {
+            if (was_on) add_plane_off(request, plane);
+        } else if (!was_on || layer.setup != old->setup) {
+            request.set(plane.info.id, plane.fb_id, layer.framebuffer);
+            add_plane_setup(request, plane, pipe.crtc.id, layer.setup);
+        } else if (layer.framebuffer != old->framebuffer) {
+            request.set(plane.info.id, plane.fb_id, layer.framebuffer);
+            if (layer.damage) request.set_blob(plane.info.id, plane.damage_clips, damage_clip(*layer.damage));
+        }
+    }
+}
+
+void add_signal(AtomicRequest& request, const Route& route, const PipeState& state) {
+    const Crtc& crtc = route.pipe.crtc;
+    request.set(crtc.id, crtc.active, state.active ? 1 : 0);
+    if (state.active) {
+        request.set_blob(crtc.id, crtc.mode_id, state.timing);
+    } else {
+        request.set(crtc.id, crtc.mode_id, 0);
+    }
+    request.set(crtc.id, crtc.vrr_enabled, state.vrr ? 1 : 0);
+
+    const Connector& connector = route.connector;
+    request.set(connector.id, connector.crtc_id, state.active ? crtc.id : 0);
+    // If the link had gone bad, this makes the kernel train it again.
+    request.set(connector.id, connector.link_status, DRM_MODE_LINK_STATUS_GOOD);
+    request.set(connector.id, connector.colorspace, colorspace_value(connector.colorspace, state.hdr.has_value()));
+    request.set(connector.id, connector.max_bpc, max_bpc_value(connector.max_bpc, state.hdr.has_value()));
+    if (state.hdr) {
+        hdr_output_metadata blob;
+        write_hdr_blob(*state.hdr, blob);
+        request.set_blob(connector.id, connector.hdr_metadata, blob);
+    } else {
+        request.set(connector.id, connector.hdr_metadata, 0);
+    }
+}
+
+std::uint32_t crtc_of_plane(int fd, const Plane& plane) {
+    const PlanePtr raw(drmModeGetPlane(fd, plane.info.id));
+    return raw ? raw->crtc_id : 0;
+}
+
+/// The last master's colour tables, cursor and overlays, and the other monitors to which it sent this picture.
+void add_leftovers(AtomicRequest& request, const Route& route) {
+    const Crtc& crtc = route.pipe.crtc;
+    for (const Property* table : {&crtc.degamma_lut, &crtc.ctm, &crtc.gamma_lut}) request.set(crtc.id, *table, 0);
+    for (const Plane& plane : route.hardware.planes) {
+        if (crtc_of_plane(route.fd, plane) == crtc.id) add_plane_off(request, plane);
+    }
+    for (const std::uint32_t connector : read_connectors_fed_by(route.fd, crtc.id)) {
+        // All connectors of a card share this property.
+        if (connector != route.connector.id) request.set(connector, route.connector.crtc_id, 0);
+    }
+}
+
+/// Takes the connector and the pipe's planes away from any other CRTC that the last master gave them to.
+void add_eviction(AtomicRequest& request, const Route& route) {
+    const std::uint32_t feeder = read_route(route.fd, route.connector.id);
+    std::uint32_t orphan = 0;
+    if (feeder != 0 && feeder != route.pipe.crtc.id) {
+        request.set(route.connector.id, route.connector.crtc_id, 0);
+        // A CRTC may not run without a connector.
+        if (read_connectors_fed_by(route.fd, feeder).size() == 1) orphan = feeder;
+    }
+    for (const Pipe& pipe : route.hardware.pipes) {
+        if (pipe.crtc.id != orphan) continue;
+        request.set(orphan, pipe.crtc.active, 0);
+        request.set(orphan, pipe.crtc.mode_id, 0);
+    }
+    for (const Plane& plane : route.hardware.planes) {
+        const std::uint32_t user = crtc_of_plane(route.fd, plane);
+        if (user == 0 || user == route.pipe.crtc.id) continue;
+        const auto is_this = [&](const Plane& own) { return own.info.id == plane.info.id; };
+        if (user == orphan || std::ranges::any_of(route.pipe.planes, is_this)) add_plane_off(request, plane);
+    }
+}
+
+/// A plane cannot move between CRTCs in one commit, and each CRTC in a commit sends an event, so this goes first.
+std::error_code evict(const Route& route) {
+    AtomicRequest request(route.fd);
+    add_eviction(request, route);
+    return request.empty() ? std::error_code() : request.commit(DRM_MODE_ATOMIC_ALLOW_MODESET);
+}
+
+CommitResult flip_tearing(const Route& route, const Commit& commit) {
+    if (!route.hardware.atomic_async_flip) return commit_legacy(route, commit);
+    // No damage goes with it, because the first kernels with atomic async flips refuse that.
+    const Plane& primary = route.pipe.planes[0];
+    AtomicRequest request(route.fd);
+    request.set(primary.info.id, primary.fb_id, commit.to.layers[0].framebuffer);
+    const std::error_code error = request.commit(flip_with_event | DRM_MODE_PAGE_FLIP_ASYNC, commit.event_token);
+    return error == std::errc::invalid_argument ? commit_legacy(route, commit) : CommitResult{error, true};
+}
+
+}  // namespace
+
+CommitResult commit_atomic(const Route& route, const Commit& commit) {
+    if (commit.kind == Commit::Kind::tearing) return flip_tearing(route, commit);
+
+    const bool testing = commit.kind == Commit::Kind::test;
+    AtomicRequest request(route.fd);
+    if (commit.from == nullptr) {
+        if (testing) {
+            add_eviction(request, route);
+        } else {
+            if (const std::error_code error = evict(route)) return {error};
+            if (!route.pipe.crtc.gamma_lut) reset_legacy_gamma(route.fd, route.pipe.crtc);
+        }
+        add_leftovers(request, route);
+    }
+    const bool new_signal = commit.from == nullptr || !same_signal(*commit.from, commit.to);
+    if (new_signal) add_signal(request, route, commit.to);
+    add_planes(request, route.pipe, commit);
+    // Only a CRTC that the commit touches sends an event.
+    if (request.empty()) request.set(route.pipe.crtc.id, route.pipe.crtc.active, commit.to.active ? 1 : 0);
+
+    // The flag allows a modeset and does not force one: a mode that is running already goes on undisturbed.
+    const std::uint32_t flags = new_signal ? DRM_MODE_ATOMIC_ALLOW_MODESET : 0;
+    if (testing) return {request.commit(flags | DRM_MODE_ATOMIC_TEST_ONLY)};
+
+    // The kernel refuses to promise an event from a CRTC that is off and stays off.
+    const bool lit = commit.to.active || (commit.from != nullptr && commit.from->active);
+    if (commit.kind == Commit::Kind::at_vblank && lit) {
+        const std::error_code error = request.commit(flags | flip_with_event, commit.event_token);
+        // A modeset can draw in CRTCs that share a clock. If those keep flipping, only a blocking commit gets a turn.
+        if (error != std::errc::device_or_resource_busy || !new_signal) return {error, true};
+    }
+    return {request.commit(flags)};
+}
+
+}  // namespace dispd::drm

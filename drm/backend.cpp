@@ -1,0 +1,134 @@
+#include "drm/backend.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "drm/card.hpp"
+#include "drm/card_monitor.hpp"
+
+namespace dispd::drm {
+namespace {
+
+class KmsBackend final : public Backend, CardMonitor::Listener {
+public:
+    explicit KmsBackend(EventLoop& loop) : loop_(loop) {}
+
+    void start(Backend::Listener& listener) override {
+        listener_ = &listener;
+        // Listening starts first, so that no card falls between the list and the events.
+        monitor_.emplace(loop_, static_cast<CardMonitor::Listener&>(*this));
+        for (const CardNumber number : monitor_->list_cards()) {
+            Slot& slot = *(slots_[number] = std::make_shared<Slot>());
+            admit(slot, examine(number));
+        }
+    }
+
+    [[nodiscard]] Error why_no_output() const override {
+        for (const auto& [number, slot] : slots_) {
+            if (slot->problem) return *slot->problem;
+        }
+        if (slots_.empty()) {
+            return {ErrorCode::not_found,
+                    "no graphics card found in /dev/dri. Load the card's kernel driver and boot without nomodeset, or "
+                    "use a display in memory: --virtual 1280x720@60."};
+        }
+        return {ErrorCode::not_found,
+                "no card in /dev/dri has a connector for a display. Load the display controller's kernel driver (for "
+                "NVIDIA, boot with nvidia-drm.modeset=1), or use a display in memory: --virtual 1280x720@60."};
+    }
+
+private:
+    using CardNumber = CardMonitor::CardNumber;
+
+    struct Finding {
+        CardSurvey survey;
+        std::optional<Error> problem;
+    };
+
+    /// A card that the kernel has, usable or not.
+    struct Slot {
+        std::shared_ptr<Card> card;
+        std::optional<Error> problem;
+        bool examining = false;
+        bool changed_meanwhile = false;
+    };
+
+    [[nodiscard]] static Finding examine(CardNumber number) {
+        try {
+            return {.survey = survey_card(formatted("/dev/dri/card{}", static_cast<unsigned>(number)))};
+        } catch (...) {
+            return {.problem = current_error()};
+        }
+    }
+
+    void admit(Slot& slot, Finding finding) {
+        slot.problem = std::move(finding.problem);
+        if (slot.problem) log::info("{}", slot.problem->what());
+        if (finding.survey.hardware.pipes.empty()) return;
+        slot.card =
+            std::make_shared<Card>(loop_, std::move(finding.survey.hardware), [this] { return seat(); }, *listener_);
+        slot.card->update(std::move(finding.survey.connectors));
+    }
+
+    void card_changed(CardNumber number) override {
+        std::shared_ptr<Slot>& slot = slots_[number];
+        if (!slot) slot = std::make_shared<Slot>();
+        if (slot->card) {
+            slot->card->probe();
+            return;
+        }
+        slot->changed_meanwhile = slot->examining;
+        if (std::exchange(slot->examining, true)) return;
+        auto finding = std::make_shared<Finding>();
+        loop_.offload([finding, number] { *finding = examine(number); },
+                      [this, finding, number, weak = std::weak_ptr(slot)] {
+                          // The slot goes with its card, and with the backend.
+                          const auto same = weak.lock();
+                          if (!same) return;
+                          same->examining = false;
+                          admit(*same, std::move(*finding));
+                          if (same->changed_meanwhile) card_changed(number);
+                      });
+    }
+
+    void card_removed(CardNumber number) override {
+        const auto removed = slots_.extract(number);
+        if (removed && removed.mapped()->card) removed.mapped()->card->update({});
+    }
+
+    void overflowed() override {
+        const std::vector<CardNumber> present = monitor_->list_cards();
+        for (auto slot = slots_.begin(); slot != slots_.end();) {
+            const CardNumber number = (slot++)->first;
+            if (!std::ranges::binary_search(present, number)) card_removed(number);
+        }
+        for (const CardNumber number : present) card_changed(number);
+    }
+
+    [[nodiscard]] std::shared_ptr<Seat> seat() {
+        if (auto shared = seat_.lock()) return shared;
+        auto opened = open_seat(loop_, [this](bool in_front) {
+            for (const auto& [number, slot] : slots_) {
+                if (slot->card) slot->card->seat_switched(in_front);
+            }
+        });
+        seat_ = opened;
+        return opened;
+    }
+
+    EventLoop& loop_;
+    Backend::Listener* listener_ = nullptr;
+    std::weak_ptr<Seat> seat_;  ///< It is open while a card is claimed.
+    std::map<CardNumber, std::shared_ptr<Slot>> slots_;
+    std::optional<CardMonitor> monitor_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> create_backend(EventLoop& loop) {
+    return std::make_unique<KmsBackend>(loop);
+}
+
+}  // namespace dispd::drm

@@ -1,0 +1,44 @@
+// Memory on a card, with the framebuffer through which a plane shows it.
+#pragma once
+
+#include "base/memory.hpp"
+#include "device/device.hpp"
+#include "drm/card_file.hpp"
+
+namespace dispd::drm {
+
+/// It does not keep the card open, because the console cannot return while anything does.
+class KmsBuffer final : public Buffer {
+public:
+    struct Memory {
+        UniqueFd fd;
+        Mapping mapping;  ///< Of `fd`, if the layout is linear.
+        /// Where a driver cannot export its memory, `fd` is shared memory, and this is what the plane really reads.
+        Mapping scanout;
+    };
+
+    /// `handle` names the memory in `file`, and is not needed afterwards. Throws Error.
+    KmsBuffer(const std::shared_ptr<CardFile>& file, std::uint32_t handle, BufferLayout layout, Memory memory,
+              bool driver_has_modifiers);
+    KmsBuffer(const KmsBuffer&) = delete;
+    KmsBuffer& operator=(const KmsBuffer&) = delete;
+    ~KmsBuffer() override;
+
+    [[nodiscard]] const BufferLayout& layout() const override { return layout_; }
+    [[nodiscard]] int fd() const override { return memory_.fd.get(); }
+    [[nodiscard]] std::span<std::byte> pixels() override;
+    void read(const Reader& reader) override;
+
+    /// 0 if the buffer was made through another opening, of this card or another.
+    [[nodiscard]] std::uint32_t framebuffer_in(const std::shared_ptr<CardFile>& file) const;
+    /// Brings what the plane reads up to date. It does nothing for a dma-buf.
+    void upload();
+
+private:
+    std::weak_ptr<CardFile> file_;
+    BufferLayout layout_;
+    Memory memory_;
+    std::uint32_t framebuffer_ = 0;
+};
+
+}  // namespace dispd::drm

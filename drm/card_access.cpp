@@ -1,0 +1,188 @@
+#include "drm/card_access.hpp"
+
+#include <sys/stat.h>
+#include <xf86drm.h>
+
+#include <cstring>
+#include <thread>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "drm/holder.hpp"
+
+namespace dispd::drm {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Longer than any wait for a vblank, so that no event is lost with the file.
+constexpr Duration query_linger = 1100ms;
+constexpr Duration first_resume_delay = 5ms;
+constexpr Duration last_resume_delay = 500ms;
+
+UniqueFd open_free_card(const std::string& path) {
+    // Any program that only looks at a free card is its master for an instant.
+    for (int tries = 0; tries < 3; ++tries) {
+        if (tries > 0) std::this_thread::sleep_for(2ms);
+        UniqueFd fd = open_card_node(path);
+        if (drmIsMaster(fd.get()) != 0) return fd;
+    }
+    throw held_error(path);
+}
+
+void check_adopted(const UniqueFd& fd, const std::string& path) {
+    struct stat given{};
+    struct stat card{};
+    if (fstat(fd.get(), &given) != 0 || stat(path.c_str(), &card) != 0) fail_errno(formatted("examine {}", path));
+    if (!S_ISCHR(given.st_mode) || given.st_rdev != card.st_rdev) {
+        fail(ErrorCode::invalid, "the app's descriptor is not {}. Pass one for that card.", path);
+    }
+    if (drmIsMaster(fd.get()) == 0) {
+        fail(ErrorCode::permission, "the app's descriptor is not master of {}. Call drmSetMaster first.", path);
+    }
+}
+
+template <typename Event>
+Event event_at(std::span<const std::byte> bytes) {
+    Event event{};
+    std::memcpy(&event, bytes.data(), std::min(sizeof event, bytes.size()));
+    return event;
+}
+
+std::optional<DriverVblank> vblank_of(const drm_event_vblank& flip) {
+    const Duration time = std::chrono::seconds(flip.tv_sec) + std::chrono::microseconds(flip.tv_usec);
+    // The first event after a modeset can come before the driver has seen a vblank.
+    if (flip.sequence == 0 || time == Duration::zero()) return std::nullopt;
+    return DriverVblank{flip.sequence, Time(time)};
+}
+
+}  // namespace
+
+CardAccess::CardAccess(EventLoop& loop, std::string path, SeatSource seats, Listener& listener)
+    : loop_(loop),
+      path_(std::move(path)),
+      seats_(std::move(seats)),
+      listener_(listener),
+      query_watch_(loop, [this] { read_events(queries_->fd()); }),
+      query_timer_(loop, [this] { close_queries(); }),
+      master_watch_(loop, [this] { read_events(master_->fd()); }),
+      resume_timer_(loop, [this] { resume(); }) {}
+
+int CardAccess::query_fd() {
+    if (master_) return master_->fd();
+    if (!queries_) {
+        try {
+            auto file = open_for_queries(path_);
+            query_watch_.start(file->fd());
+            queries_ = std::move(file);
+        } catch (const Error& error) {
+            log::debug("{}", error.what());
+            return -1;
+        }
+    }
+    query_timer_.set(loop_.now() + query_linger);
+    return queries_->fd();
+}
+
+void CardAccess::close_queries() {
+    query_watch_.stop();
+    // The last close of a card waits while the kernel puts the console back.
+    loop_.offload([file = std::move(queries_)]() mutable { file.reset(); }, [] {});
+}
+
+void CardAccess::claim(UniqueFd adopted) {
+    if (claims_ == 0) {
+        try {
+            if (adopted) check_adopted(adopted, path_);
+            master_ = std::make_shared<CardFile>(path_, adopted ? std::move(adopted) : open_as_master());
+            master_watch_.start(master_->fd());
+        } catch (...) {
+            close_master();
+            throw;
+        }
+        suspended_ = seat_ && !seat_->in_front();
+        if (suspended_) drmDropMaster(master_->fd());
+    }
+    ++claims_;
+}
+
+UniqueFd CardAccess::open_as_master() {
+    const std::scoped_lock lock(*probe_lock_);
+    // Opening a seat changes the VT's mode, so first make sure that no other program would be disturbed.
+    UniqueFd fd = open_free_card(path_);
+    seat_ = seats_();
+    if (!seat_->is_managed()) return fd;
+
+    drmDropMaster(fd.get());
+    UniqueFd managed = seat_->open_card(path_);
+    if (drmIsMaster(managed.get()) == 0) throw held_error(path_);
+    return managed;
+}
+
+void CardAccess::release() {
+    if (--claims_ == 0) close_master();
+}
+
+void CardAccess::close_master() {
+    master_watch_.stop();
+    resume_timer_.cancel();
+    // The worker may keep the file a little longer, but the card is free from here on.
+    if (master_ && seat_ && !seat_->is_managed()) drmDropMaster(master_->fd());
+    master_.reset();
+    if (seat_) seat_->close_card(path_);
+    seat_.reset();
+    suspended_ = false;
+}
+
+void CardAccess::seat_switched(bool in_front) {
+    if (!seat_) return;
+    resume_timer_.cancel();
+    resume_delay_ = first_resume_delay;
+    if (in_front) {
+        resume();
+    } else if (!suspended_) {
+        // A manager takes mastership away before it tells us, and puts the console back itself.
+        if (!seat_->is_managed()) {
+            listener_.leaving();
+            drmDropMaster(master_->fd());
+        }
+        suspended_ = true;
+        listener_.switched();
+    }
+}
+
+void CardAccess::resume() {
+    if (!suspended_) return;
+    if (drmIsMaster(master_->fd()) != 0 || drmSetMaster(master_->fd()) == 0) {
+        suspended_ = false;
+        listener_.switched();
+        return;
+    }
+    // The program on the other VT has not let go yet, and nothing will announce it when it does.
+    resume_timer_.set(loop_.now() + resume_delay_);
+    if (resume_delay_ == last_resume_delay) return;
+    resume_delay_ = std::min(resume_delay_ * 2, last_resume_delay);
+    if (resume_delay_ == last_resume_delay) log::warning("waiting for the card: {}", held_error(path_).what());
+}
+
+void CardAccess::read_events(int fd) {
+    // drmHandleEvent() would pass the token on as a pointer, which has only 32 bits on some boards.
+    std::array<std::byte, 1024> buffer;
+    const ssize_t size = read(fd, buffer.data(), buffer.size());
+    // The kernel hands over only whole events.
+    std::span<const std::byte> rest(buffer.data(), size > 0 ? static_cast<std::size_t>(size) : 0);
+    while (!rest.empty()) {
+        const auto header = event_at<drm_event>(rest);
+        if (header.length < sizeof header || header.length > rest.size()) return;
+        if (header.type == DRM_EVENT_FLIP_COMPLETE) {
+            const auto flip = event_at<drm_event_vblank>(rest);
+            listener_.flip_event(flip.user_data, vblank_of(flip));
+        } else if (header.type == DRM_EVENT_CRTC_SEQUENCE) {
+            const auto vblank = event_at<drm_event_crtc_sequence>(rest);
+            listener_.vblank_event(vblank.user_data, {vblank.sequence, Time(Duration(vblank.time_ns))});
+        }
+        rest = rest.subspan(header.length);
+    }
+}
+
+}  // namespace dispd::drm

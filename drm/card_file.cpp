@@ -1,0 +1,53 @@
+#include "drm/card_file.hpp"
+
+#include <xf86drm.h>
+
+#include "base/error.hpp"
+#include "drm/gbm.hpp"
+
+namespace dispd::drm {
+
+CardFile::CardFile(std::string path, UniqueFd fd) : path_(std::move(path)), fd_(std::move(fd)) {
+    // Without this the kernel hides primary and cursor planes. A card that only renders refuses it.
+    if (drmSetClientCap(fd_.get(), DRM_CLIENT_CAP_UNIVERSAL_PLANES, 1) != 0 && errno != EOPNOTSUPP) {
+        fail_errno(formatted("list the planes of {}", path_));
+    }
+    if (environment("DISPD_DRM_LEGACY") == "1") return;
+    atomic_ = drmSetClientCap(fd_.get(), DRM_CLIENT_CAP_ATOMIC, 1) == 0;
+}
+
+CardFile::~CardFile() = default;
+
+GbmDevice* CardFile::gbm() {
+    if (!std::exchange(gbm_tried_, true)) gbm_ = GbmDevice::create(fd());
+    return gbm_.get();
+}
+
+UniqueFd open_card_node(const std::string& path) {
+    UniqueFd fd(open(path.c_str(), O_RDWR | O_CLOEXEC));
+    if (fd) return fd;
+    switch (errno) {
+        case EACCES:
+            fail(ErrorCode::permission,
+                 "no permission to open {}. Add this user to the video group and log in again, or start the dispd "
+                 "service.",
+                 path);
+        case EPERM:
+            fail(ErrorCode::permission,
+                 "no permission to open {}: a sandbox or container keeps this process from it. Allow the device there.",
+                 path);
+        case ENOENT:
+            fail(ErrorCode::not_found,
+                 "the kernel has a card, but its node {} is missing. In a container, pass /dev/dri in.", path);
+        default: fail_errno(formatted("open {}", path));
+    }
+}
+
+std::shared_ptr<CardFile> open_for_queries(const std::string& path) {
+    UniqueFd fd = open_card_node(path);
+    // This fails, harmlessly, if another program is master.
+    drmDropMaster(fd.get());
+    return std::make_shared<CardFile>(path, std::move(fd));
+}
+
+}  // namespace dispd::drm

@@ -1,0 +1,42 @@
+// One opening of a card. Mastership, framebuffers and events all belong to an opening, and end with it.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "base/unique_fd.hpp"
+
+namespace dispd::drm {
+
+class GbmDevice;
+
+class CardFile {
+public:
+    /// Takes over an open card. Throws Error.
+    CardFile(std::string path, UniqueFd fd);
+    CardFile(const CardFile&) = delete;
+    CardFile& operator=(const CardFile&) = delete;
+    ~CardFile();
+
+    [[nodiscard]] const std::string& path() const { return path_; }
+    [[nodiscard]] int fd() const { return fd_.get(); }
+    [[nodiscard]] bool is_atomic() const { return atomic_; }
+
+    /// Loads GBM and its driver at the first call. Null if there is none. For the worker alone.
+    [[nodiscard]] GbmDevice* gbm();
+
+private:
+    std::string path_;
+    UniqueFd fd_;
+    bool atomic_ = false;
+    bool gbm_tried_ = false;
+    std::unique_ptr<GbmDevice> gbm_;
+};
+
+/// Opens the device node. Whoever opens a card that has no master becomes its master. Throws Error, with the remedy.
+[[nodiscard]] UniqueFd open_card_node(const std::string& path);
+
+/// Opens a card without keeping other programs from becoming its master. Throws Error.
+[[nodiscard]] std::shared_ptr<CardFile> open_for_queries(const std::string& path);
+
+}  // namespace dispd::drm

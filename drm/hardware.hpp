@@ -1,0 +1,29 @@
+// What never changes about a card.
+#pragma once
+
+#include "drm/card_file.hpp"
+#include "drm/routing.hpp"
+
+namespace dispd::drm {
+
+struct Hardware {
+    std::string path;  ///< "/dev/dri/card0"
+    std::string driver;
+    Extent max_extent;
+    bool atomic = false;
+    bool vblank = false;
+    bool async_flip = false;         ///< Through the legacy ioctl.
+    bool atomic_async_flip = false;  ///< Through the atomic one.
+    bool modifiers = false;
+    bool dma_buf = false;
+    bool turns_only_full_screen = false;  ///< The driver accepts other transformed planes, but draws them wrongly.
+    std::vector<Pipe> pipes;              ///< One for each CRTC, in the card's order.
+    std::vector<Plane> planes;            ///< All of them, with those that no pipe has.
+
+    [[nodiscard]] Tearing tearing() const { return async_flip || !vblank ? Tearing::flip : Tearing::copy; }
+};
+
+/// It has no pipes if the card only renders. Throws Error.
+[[nodiscard]] Hardware read_hardware(const CardFile& file);
+
+}  // namespace dispd::drm

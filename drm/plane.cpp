@@ -1,0 +1,89 @@
+#include "drm/plane.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "drm/handles.hpp"
+#include "drm/values.hpp"
+#include "present/format.hpp"
+
+namespace dispd::drm {
+namespace {
+
+std::vector<std::uint64_t> modifiers_of(const drmModePropertyBlobRes& in_formats, std::uint32_t fourcc) {
+    std::vector<std::uint64_t> modifiers;
+    for (drmModeFormatModifierIterator pair{}; drmModeFormatModifierBlobIterNext(&in_formats, &pair);) {
+        if (pair.fmt == fourcc) modifiers.push_back(pair.mod);
+    }
+    return modifiers;
+}
+
+std::vector<PlaneFormat> read_formats(int fd, const drmModePlane& plane, const Property& in_formats) {
+    BlobPtr blob;
+    if (in_formats.value != 0) {
+        blob.reset(drmModeGetPropertyBlob(fd, static_cast<std::uint32_t>(in_formats.value)));
+        if (!blob) fail_errno("read the formats of a plane");
+    }
+    const std::span listed(plane.formats, plane.count_formats);
+    std::vector<PlaneFormat> formats;
+    for (const FormatInfo& known : all_formats()) {
+        const auto fourcc = static_cast<std::uint32_t>(known.format);
+        if (std::ranges::find(listed, fourcc) == listed.end()) continue;
+        auto modifiers = blob ? modifiers_of(*blob, fourcc) : std::vector<std::uint64_t>();
+        if (modifiers.empty()) modifiers.push_back(linear_modifier);
+        formats.push_back({known.format, std::move(modifiers)});
+    }
+    return formats;
+}
+
+Plane::Type plane_type(const Property& type) {
+    switch (type.value) {
+        case DRM_PLANE_TYPE_PRIMARY: return Plane::Type::primary;
+        case DRM_PLANE_TYPE_CURSOR: return Plane::Type::cursor;
+        default: return Plane::Type::overlay;
+    }
+}
+
+}  // namespace
+
+Plane read_plane(int fd, std::uint32_t id, bool modifiers) {
+    const PlanePtr raw(drmModeGetPlane(fd, id));
+    if (!raw) fail_errno("read a plane");
+    const Properties properties(fd, id, DRM_MODE_OBJECT_PLANE);
+    return {
+        .info = {.id = id, .formats = read_formats(fd, *raw, modifiers ? properties["IN_FORMATS"] : Property{})},
+        .type = plane_type(properties["type"]),
+        .possible_crtcs = raw->possible_crtcs,
+        .fb_id = properties["FB_ID"],
+        .crtc_id = properties["CRTC_ID"],
+        .src_x = properties["SRC_X"],
+        .src_y = properties["SRC_Y"],
+        .src_w = properties["SRC_W"],
+        .src_h = properties["SRC_H"],
+        .crtc_x = properties["CRTC_X"],
+        .crtc_y = properties["CRTC_Y"],
+        .crtc_w = properties["CRTC_W"],
+        .crtc_h = properties["CRTC_H"],
+        .rotation = properties["rotation"],
+        .alpha = properties["alpha"],
+        .blend_mode = properties["pixel blend mode"],
+        .zpos = properties["zpos"],
+        .damage_clips = properties["FB_DAMAGE_CLIPS"],
+    };
+}
+
+void describe_abilities(Plane& plane) {
+    PlaneInfo& info = plane.info;
+    for (const Transform transform : all_transforms) {
+        if (rotation_value(plane.rotation, transform)) info.transforms.add(transform);
+    }
+    info.global_alpha = static_cast<bool>(plane.alpha);
+
+    const auto has_alpha = [](const PlaneFormat& entry) { return describe(entry.format).alpha.bits != 0; };
+    if (std::ranges::none_of(info.formats, has_alpha)) return;
+    // A plane without the property takes its pixels as premultiplied.
+    info.blends.add(Blend::premultiplied);
+    if (blend_value(plane.blend_mode, Blend::coverage)) info.blends.add(Blend::coverage);
+}
+
+}  // namespace dispd::drm
