@@ -69,7 +69,7 @@ struct Image {
     Extent extent;
     Format format = Format::xrgb8888;
     std::span<std::byte> pixels;  ///< From the first row on. Empty if the swapchain was made with modifiers.
-    int fd = -1;                  ///< A dma-buf to import. On the virtual display it is a memfd.
+    int fd = -1;  ///< A dma-buf to import; a memfd on the virtual display; -1 if the library converts the pixels.
     std::uint64_t modifier = 0;
     std::span<const MemoryPlane> planes;
 

@@ -56,11 +56,9 @@ public:
     /// Makes room on the plane for a successor. Images that are acquired already can still be presented.
     void retire();
 
-    struct State;
-
 private:
-    std::shared_ptr<Link> link_;
-    std::shared_ptr<State> state_;
+    class State;
+    std::unique_ptr<State> state_;
 };
 
 }  // namespace dispd::client

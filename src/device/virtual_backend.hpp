@@ -38,6 +38,7 @@ public:
     void set_suspended(bool suspended);
     /// What is on screen.
     [[nodiscard]] const Scene& scene() const { return scene_; }
+    [[nodiscard]] Duration until_vblank() const { return vblank_after(loop_.now(), 1).time - loop_.now(); }
     [[nodiscard]] unsigned commits() const { return commits_; }
     [[nodiscard]] unsigned modesets() const { return modesets_; }
 

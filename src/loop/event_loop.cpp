@@ -134,6 +134,10 @@ void EventLoop::advance(Duration duration) {
     impl_->timers.step_to(end);
 }
 
+bool EventLoop::has_timers() const {
+    return !impl_->timers.empty();
+}
+
 void EventLoop::post(std::function<void()> task) {
     asio::post(impl_->context, [task = std::move(task)] { guarded(task); });
 }

@@ -29,6 +29,9 @@ public:
     /// Moves the stepped clock on, firing each timer on the way at its own time.
     void advance(Duration duration);
 
+    /// Whether any timer is set. With none, only a descriptor can wake the loop.
+    [[nodiscard]] bool has_timers() const;
+
     void post(std::function<void()> task);
 
     /// Runs `work`, which may block and must not throw, on the one worker thread, and then `done` on the loop.

@@ -21,6 +21,7 @@ public:
     /// Readable when a timer is due. The stepped clock has none.
     [[nodiscard]] int fd() const { return fd_.get(); }
 
+    [[nodiscard]] bool empty() const { return entries_.empty(); }
     void set(Timer::State& timer, Time when);
     void cancel(Timer::State& timer);
 

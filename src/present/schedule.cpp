@@ -4,6 +4,11 @@
 
 namespace dispd {
 
+Vblank next_vblank(const VblankClock& clock, const Situation& situation, Time time) {
+    // The half period keeps a vblank from being used twice when its measured time differs from the predicted one.
+    return clock.after(std::max(time, situation.last_update.time + clock.period() / 2));
+}
+
 Plan plan_frame(const FrameRequest& frame, const VblankClock& clock, const Situation& situation) {
     const Time now = situation.now;
     const Time earliest = std::max(now, frame.not_before.value_or(now));
@@ -15,9 +20,7 @@ Plan plan_frame(const FrameRequest& frame, const VblankClock& clock, const Situa
         return {.commit = earliest};
     }
 
-    // The half period keeps a vblank from being used twice when its measured time differs from the predicted one.
-    const Time after = std::max({now, earliest - Duration(1), situation.last_update.time + clock.period() / 2});
-    const Vblank next = clock.after(after);
+    const Vblank next = next_vblank(clock, situation, std::max(now, earliest - Duration(1)));
     if (!situation.driver_waits) return {.commit = next.time, .target = next};
 
     const bool at_latch = frame.mode == PresentMode::mailbox || situation.shared;

@@ -26,6 +26,9 @@ struct Plan {
     bool in_time = false;
 };
 
+/// The first vblank after `time` that the plane has not used yet.
+[[nodiscard]] Vblank next_vblank(const VblankClock& clock, const Situation& situation, Time time);
+
 [[nodiscard]] Plan plan_frame(const FrameRequest& frame, const VblankClock& clock, const Situation& situation);
 
 }  // namespace dispd

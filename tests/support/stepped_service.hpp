@@ -1,12 +1,9 @@
 // A service for tests: virtual displays on the stepped clock, on a thread and a socket of its own.
 #pragma once
 
-#include "device/virtual_backend.hpp"
-#include "service/service.hpp"
+#include "support/rig.hpp"
 
 namespace dispd::test {
-
-inline constexpr Mode small_mode{{64, 48}, Millihertz{60000}};
 
 class SteppedService {
 public:

@@ -1,0 +1,76 @@
+#include "client/dial.hpp"
+
+#include <poll.h>
+
+#include <cerrno>
+
+#include "base/error.hpp"
+#include "protocol/codec.hpp"
+#include "protocol/packet.hpp"
+#include "protocol/socket.hpp"
+
+namespace dispd::client {
+namespace {
+
+/// A socket-activated daemon starts, and probes every connector, before it answers.
+constexpr int greeting_patience_ms = 30'000;
+
+/// Unset if the service ended before it answered.
+std::optional<ServiceInfo> greet(int socket, const std::string& path) {
+    std::vector<std::byte> bytes;
+    protocol::encode(bytes, 1, protocol::Hello{.app = program_invocation_short_name});
+    // A service that turns us away may hang up before this is sent. Its reason can be read all the same.
+    static_cast<void>(protocol::send_packet(socket, bytes, {}, protocol::Wait::yes));
+
+    pollfd request{.fd = socket, .events = POLLIN};
+    int ready = 0;
+    while ((ready = poll(&request, 1, greeting_patience_ms)) < 0 && errno == EINTR) {
+    }
+    if (ready == 0) fail(ErrorCode::lost, "the service at {} does not answer. Restart it.", path);
+    bytes.resize(4096);
+    const protocol::Packet packet = protocol::receive_packet(socket, bytes, protocol::Wait::no);
+    if (packet.status != protocol::Packet::Status::received) return {};
+
+    const auto reply = protocol::decode_event(packet.bytes).body.value_or(protocol::Done{});
+    if (const auto* failure = std::get_if<protocol::Failure>(&reply)) throw Error(failure->code, failure->message);
+    const auto* welcome = std::get_if<protocol::Welcome>(&reply);
+    if (welcome == nullptr) fail(ErrorCode::invalid, "what listens at {} is not dispd. Check DISPD_SOCKET.", path);
+    return ServiceInfo{welcome->release, welcome->pid, welcome->in_app, welcome->is_virtual, path};
+}
+
+// The virtual display is used when it was asked for, by this app or by whoever started the daemon, and only then.
+bool suits(const ServiceInfo& service, const SessionOptions& options) {
+    if (options.virtual_displays) return service.is_virtual;
+    return options.socket || options.observer || !(service.is_virtual && service.in_app);
+}
+
+}  // namespace
+
+Line dial(const SessionOptions& options) {
+    std::vector<std::string> tried;
+    const auto try_path = [&](const std::optional<std::string>& path) -> std::optional<Line> {
+        if (!path) return {};
+        tried.push_back(*path);
+        UniqueFd socket = protocol::connect_to(*path);
+        const auto service = socket ? greet(socket.get(), *path) : std::nullopt;
+        if (!service || !suits(*service, options)) return {};
+        return Line{nullptr, std::move(socket), *service};
+    };
+    if (auto line = try_path(options.socket)) return std::move(*line);
+    if (!options.socket && !(options.virtual_displays && options.start_service)) {
+        if (auto line = try_path(protocol::system_socket)) return std::move(*line);
+        if (auto line = try_path(protocol::user_socket())) return std::move(*line);
+    }
+    if (!options.start_service) {
+        fail(ErrorCode::not_found, "no service listens on {}. Start dispd, or an app with `dispctl run`.",
+             joined(tried, " or "));
+    }
+    auto [ours, theirs] = protocol::socket_pair();
+    Line line{std::make_unique<InAppService>(options, std::move(theirs)), std::move(ours)};
+    const auto service = greet(line.socket.get(), "");
+    if (!service) fail(ErrorCode::system, "the service inside this app did not start. DISPD_LOG=debug may say why.");
+    line.service = *service;
+    return line;
+}
+
+}  // namespace dispd::client

@@ -1,0 +1,202 @@
+#include "client/swapchain.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "client/link.hpp"
+
+namespace dispd::client {
+
+class Swapchain::State final : public Link::Listener {
+public:
+    enum class Holder : std::uint8_t { nobody, app, service };
+
+    State(std::shared_ptr<Link> to, const SwapchainSpec& spec)
+        : link(std::move(to)), handle(link->new_handle()), paced(spec.pace != Pace::none) {
+        free_images.reserve(max_images);
+        link->listen(*this);
+    }
+    State(const State&) = delete;
+    State& operator=(const State&) = delete;
+
+    ~State() {
+        link->unlisten(*this);
+        link->send(protocol::DestroySwapchain{handle});
+    }
+
+    /// Waits with `lock` held, and says whether `done` came true.
+    template <typename Predicate>
+    bool wait(std::unique_lock<std::mutex>& lock, Duration timeout, Predicate done) {
+        constexpr Duration as_good_as_for_ever = std::chrono::hours(24 * 365 * 100);
+        if (timeout <= Duration::zero()) return done();
+        if (timeout < as_good_as_for_ever) return changed.wait_for(lock, timeout, done);
+        changed.wait(lock, done);
+        return true;
+    }
+
+    void take_from_app(std::uint32_t image, Holder next) {
+        if (image >= images.size() || holders[image] != Holder::app) {
+            fail(ErrorCode::invalid, "image {} is not the app's to give up. Acquire it first.", image);
+        }
+        holders[image] = next;
+        if (expected > 0) --expected;
+    }
+
+    [[nodiscard]] bool may_start_frame() const { return !paced || (expected == 0 && go_ahead == presents); }
+
+    const std::shared_ptr<Link> link;
+    const protocol::Handle handle;
+    const bool paced;
+    std::vector<Image> images;
+
+    std::mutex mutex;
+    std::condition_variable changed;
+    bool created = false;
+    bool retired = false;
+    SwapchainState state = SwapchainState::ok;
+    std::array<Holder, max_images> holders{};
+    std::vector<std::uint32_t> free_images;  ///< The one that has been free longest comes first.
+    std::uint64_t presents = 0;
+    std::uint64_t expected = 0;
+    std::uint64_t go_ahead = 0;
+    std::optional<std::uint64_t> last_turn;  ///< The highest id that has had its turn on screen.
+    std::array<FrameResult, 256> results{};
+    std::uint64_t results_made = 0;
+    std::uint64_t results_taken = 0;
+
+private:
+    template <typename Message>
+    [[nodiscard]] const Message* if_ours(const protocol::Event& event) const {
+        const auto* message = std::get_if<Message>(&event);
+        return message != nullptr && message->swapchain == handle ? message : nullptr;
+    }
+
+    void take(const protocol::FrameNews& news) {
+        if (const auto image = news.freed_image; image && *image < max_images && holders[*image] == Holder::service) {
+            holders[*image] = Holder::nobody;
+            free_images.push_back(*image);
+        }
+        if (!news.result) return;
+        results[results_made++ % results.size()] = *news.result;
+        // A replaced frame's turn comes with the one that replaced it.
+        if (news.result->outcome != Outcome::replaced) last_turn = std::max(last_turn.value_or(0), news.result->id);
+    }
+
+    void event(const protocol::Event& event, int /*fd*/) override {
+        {
+            const std::scoped_lock lock(mutex);
+            if (const auto* news = if_ours<protocol::FrameNews>(event)) {
+                take(*news);
+            } else if (const auto* pace = if_ours<protocol::Paced>(event)) {
+                go_ahead = pace->presents;
+            } else if (const auto* failure = if_ours<protocol::SwapchainFailed>(event)) {
+                state = std::max(state, failure->state);
+            } else {
+                return;
+            }
+        }
+        changed.notify_all();
+    }
+
+    void disconnected() override {
+        const std::scoped_lock lock(mutex);
+        if (created) state = std::max(state, SwapchainState::out_of_date);
+        changed.notify_all();
+    }
+};
+
+Swapchain::Swapchain(std::shared_ptr<Link> link, const SwapchainSpec& spec)
+    : state_(std::make_unique<State>(std::move(link), spec)) {
+    Link::Reply reply = state_->link->call(protocol::CreateSwapchain{state_->handle, spec});
+    const std::vector<BufferLayout> layouts = Link::body_of<protocol::SwapchainCreated>(reply).images;
+    const std::scoped_lock lock(state_->mutex);
+    for (std::uint32_t image = 0; image < layouts.size(); ++image) {
+        state_->images.push_back({std::move(reply.fds.at(image)), layouts[image]});
+        state_->free_images.push_back(image);
+    }
+    state_->created = true;
+    if (state_->link->connection() != reply.connection) state_->state = SwapchainState::out_of_date;
+}
+
+Swapchain::~Swapchain() = default;
+
+const std::vector<Image>& Swapchain::images() const {
+    return state_->images;
+}
+
+SwapchainState Swapchain::state() const {
+    const std::scoped_lock lock(state_->mutex);
+    return state_->state;
+}
+
+Swapchain::Acquired Swapchain::acquire(Duration timeout) {
+    State& self = *state_;
+    std::unique_lock lock(self.mutex);
+    const bool in_time = self.wait(lock, timeout, [&] {
+        return self.state != SwapchainState::ok || self.retired ||
+               (!self.free_images.empty() && self.may_start_frame());
+    });
+    if (self.state != SwapchainState::ok) return {self.state};
+    if (self.retired) return {SwapchainState::out_of_date};
+    if (!in_time) return {};
+    const std::uint32_t image = self.free_images.front();
+    self.free_images.erase(self.free_images.begin());
+    self.holders[image] = State::Holder::app;
+    return {SwapchainState::ok, image};
+}
+
+void Swapchain::release(std::uint32_t image) {
+    const std::scoped_lock lock(state_->mutex);
+    state_->take_from_app(image, State::Holder::nobody);
+    state_->free_images.push_back(image);
+    state_->changed.notify_all();
+}
+
+void Swapchain::expect_present() {
+    const std::scoped_lock lock(state_->mutex);
+    ++state_->expected;
+}
+
+SwapchainState Swapchain::present(const FrameRequest& frame, UniqueFd fence) {
+    {
+        const std::scoped_lock lock(state_->mutex);
+        state_->take_from_app(frame.image, State::Holder::service);
+        if (state_->state != SwapchainState::ok) return state_->state;
+        ++state_->presents;
+    }
+    state_->link->send(protocol::Present{state_->handle, frame}, fence.get());
+    return SwapchainState::ok;
+}
+
+bool Swapchain::wait_for_frame(std::uint64_t id, Duration timeout) {
+    State& self = *state_;
+    std::unique_lock lock(self.mutex);
+    self.wait(lock, timeout, [&] { return self.last_turn >= id || self.state != SwapchainState::ok; });
+    return self.last_turn >= id;
+}
+
+std::vector<FrameResult> Swapchain::take_results() {
+    State& self = *state_;
+    const std::scoped_lock lock(self.mutex);
+    const std::uint64_t count = std::min<std::uint64_t>(self.results_made - self.results_taken, self.results.size());
+    std::vector<FrameResult> taken;
+    taken.reserve(count);
+    for (std::uint64_t next = self.results_made - count; next < self.results_made; ++next) {
+        taken.push_back(self.results[next % self.results.size()]);
+    }
+    self.results_taken = self.results_made;
+    return taken;
+}
+
+void Swapchain::set_hdr_metadata(const HdrMetadata& metadata) {
+    state_->link->send(protocol::SetHdrMetadata{state_->handle, metadata});
+}
+
+void Swapchain::retire() {
+    state_->link->send(protocol::RetireSwapchain{state_->handle});
+    const std::scoped_lock lock(state_->mutex);
+    state_->retired = true;
+    state_->changed.notify_all();
+}
+
+}  // namespace dispd::client

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <dispd/dispd.hpp>
+
+#include "client/session.hpp"
+
+namespace dispd {
+
+struct Connection::Impl {
+    client::Session session{client::SessionOptions::from_environment()};
+};
+
+/// The same mode with width and height exchanged if the panel is mounted sideways.
+[[nodiscard]] inline Mode turned(Mode mode, const DisplayInfo& display) {
+    return {transformed(mode.extent, display.rotation), mode.refresh};
+}
+
+}  // namespace dispd

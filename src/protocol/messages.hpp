@@ -1,0 +1,155 @@
+// Everything that a client and the service say to each other. codec.hpp has the encoding.
+//
+// A request with a serial other than 0 gets one reply with that serial: the one named here, or Failure. Events have
+// serial 0. Swapchains and watches are known by numbers that the client picks.
+//
+// To stay compatible, add messages at the end of a variant and fields at the end of a struct, and never reorder either.
+#pragma once
+
+#include <variant>
+
+#include "protocol/status.hpp"
+
+namespace dispd::protocol {
+
+/// Changes only with a break in compatibility.
+inline constexpr std::uint32_t version = 1;
+
+enum class Handle : std::uint32_t {};
+
+/// The first request. Replies Welcome.
+struct Hello {
+    std::uint32_t protocol = version;
+    std::string app;
+};
+/// Replies DisplayNames.
+struct ListDisplays {};
+/// Replies DisplayInfo.
+struct DescribeDisplay {
+    std::string display;
+};
+/// Replies DisplayStatus.
+struct GetStatus {
+    std::string display;
+};
+/// Replies SwapchainCreated.
+struct CreateSwapchain {
+    Handle swapchain{};
+    SwapchainSpec spec;
+};
+/// May carry a sync file. This and the requests below reply Done, unless they say otherwise.
+struct Present {
+    Handle swapchain{};
+    FrameRequest frame;
+};
+struct SetHdrMetadata {
+    Handle swapchain{};
+    HdrMetadata metadata;
+};
+struct RetireSwapchain {
+    Handle swapchain{};
+};
+struct DestroySwapchain {
+    Handle swapchain{};
+};
+/// Sends CounterShared before it replies. Takes the place of any watch with the same handle.
+struct WatchVblank {
+    Handle watch{};
+    std::string display;
+    bool ticks = false;
+};
+struct UnwatchVblank {
+    Handle watch{};
+};
+struct SetTracing {
+    bool on = false;
+};
+/// Replies ScreenshotTaken.
+struct TakeScreenshot {
+    std::string display;
+};
+struct SetPower {
+    std::string display;
+    bool on = false;
+};
+struct Configure {
+    std::string display;
+    std::string key;
+    std::string value;
+};
+/// May carry a DRM master descriptor.
+struct Claim {
+    std::string display;
+};
+struct Release {
+    std::string display;
+};
+
+using Request = std::variant<Hello, ListDisplays, DescribeDisplay, GetStatus, CreateSwapchain, Present, SetHdrMetadata,
+                             RetireSwapchain, DestroySwapchain, WatchVblank, UnwatchVblank, SetTracing, TakeScreenshot,
+                             SetPower, Configure, Claim, Release>;
+
+/// With serial 0, it says why the service is about to hang up.
+struct Failure {
+    ErrorCode code = ErrorCode::system;
+    std::string message;
+};
+struct Welcome {
+    std::uint32_t protocol = version;
+    std::string release;
+    std::uint32_t pid = 0;
+    bool in_app = false;
+    bool is_virtual = false;
+};
+struct Done {};
+struct DisplayNames {
+    std::vector<std::string> names;
+};
+/// Carries a descriptor for each image.
+struct SwapchainCreated {
+    std::vector<BufferLayout> images;
+};
+/// Carries a memfd of XRGB8888 rows with no padding.
+struct ScreenshotTaken {
+    Extent extent;
+};
+/// A flip finishes one frame and frees the image of another, and one message for both wakes the client once.
+struct FrameNews {
+    Handle swapchain{};
+    std::optional<FrameResult> result;
+    std::optional<std::uint32_t> freed_image;
+};
+/// The app may start its next frame, if it has presented no more than this many.
+struct Paced {
+    Handle swapchain{};
+    std::uint64_t presents = 0;
+};
+struct SwapchainFailed {
+    Handle swapchain{};
+    SwapchainState state = SwapchainState::out_of_date;
+};
+/// Carries a read-only memfd that holds a CounterPage.
+struct CounterShared {
+    Handle watch{};
+};
+/// Left out while the client is behind with reading, as is Traced.
+struct Tick {
+    Handle watch{};
+    Vblank vblank;
+    VblankSource source = VblankSource::hardware;
+};
+struct Traced {
+    std::string display;
+    SwapchainId swapchain{};
+    PresentMode mode = PresentMode::fifo;
+    FrameResult result;
+};
+struct DisplaysChanged {
+    bool hotplug = false;  ///< A monitor or a card came or went; otherwise only settings changed.
+};
+
+using Event =
+    std::variant<Failure, Welcome, Done, DisplayNames, DisplayInfo, DisplayStatus, SwapchainCreated, ScreenshotTaken,
+                 FrameNews, Paced, SwapchainFailed, CounterShared, Tick, Traced, DisplaysChanged>;
+
+}  // namespace dispd::protocol

@@ -1,0 +1,83 @@
+// One connector as clients know it: its settings, who may use it, and whether dispd holds it.
+#pragma once
+
+#include "service/presenter.hpp"
+#include "service/splash.hpp"
+
+namespace dispd::service {
+
+class Display final : public Output::Listener, public std::enable_shared_from_this<Display> {
+public:
+    struct Hooks {
+        std::function<void(bool hotplug)> changed;
+        FrameLog::Tracer trace;
+    };
+
+    /// Keeps the display claimed while it lives.
+    using Hold = std::shared_ptr<void>;
+
+    /// Call reconfigure() next.
+    Display(EventLoop& loop, Output& output, const Options& options, Hooks hooks);
+    Display(const Display&) = delete;
+    Display& operator=(const Display&) = delete;
+    ~Display();
+
+    [[nodiscard]] const DisplayInfo& info() const { return info_; }
+    [[nodiscard]] const DisplaySettings& settings() const { return settings_; }
+    [[nodiscard]] bool is(const Output& output) const { return &output == &output_; }
+    [[nodiscard]] Presenter& presenter() { return presenter_; }
+    /// Set to the rate of whatever mode is running.
+    [[nodiscard]] Counter& counter();
+    void unwatch(Counter::Watcher& watcher) { counter_.unwatch(watcher); }
+    [[nodiscard]] DisplayStatus status();
+
+    /// Takes up Options::config, and forgets what set() changed.
+    void reconfigure();
+    /// These throw Error, as do all below.
+    void set(const std::string& key, const std::string& value);
+    void set_power(bool on);
+
+    /// Screenshots, power and settings are for root, the service's own user, and the user whose app has the display.
+    void require_control(const Peer& peer, std::string_view action) const;
+    /// Another user's app keeps the display to itself for as long as it has a swapchain there.
+    [[nodiscard]] Hold claim(const Peer& peer, UniqueFd master = {});
+    /// Hands the display back, unless a swapchain is on it.
+    void release();
+
+    /// Whether a swapchain like this can be attached now.
+    void check(const SwapchainSpec& spec) const;
+    [[nodiscard]] std::shared_ptr<Allocator> allocator() { return output_.allocator(); }
+    void attach(const std::shared_ptr<Chain>& chain);
+
+    void flipped(std::optional<DriverVblank> vblank) override { presenter_.flipped(vblank); }
+    void vblank(DriverVblank vblank) override { counter_.requested_vblank(vblank); }
+    void changed() override;
+
+private:
+    [[nodiscard]] DisplayInfo current_info();
+    [[nodiscard]] Hold hold(UniqueFd master = {});
+    void adapt();
+    void update_splash();
+    void release_if_unused();
+
+    EventLoop& loop_;
+    Output& output_;
+    const Options& options_;
+    std::function<void(bool)> on_change_;
+    std::vector<std::pair<std::string, std::string>> changed_keys_;
+    std::string monitor_name_;  ///< Of the last monitor, whose settings hold while it is away.
+    DisplaySettings settings_;
+    DisplayInfo info_;
+    bool powered_ = true;
+    bool claimed_ = false;
+    unsigned holds_ = 0;
+    std::optional<Splash> splash_;  ///< The one that is up, or being loaded, or was found unreadable.
+    Counter counter_;
+    Presenter presenter_;
+    Timer release_timer_;
+};
+
+/// Root and the service's own user.
+[[nodiscard]] bool is_administrator(const Peer& peer);
+
+}  // namespace dispd::service

@@ -1,0 +1,192 @@
+#include "service/service.hpp"
+
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <climits>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "service/client.hpp"
+
+namespace dispd::service {
+namespace {
+
+/// With no descriptor to accept a client with, the listening socket stays readable, and must not be spun on.
+constexpr Duration accept_pause = std::chrono::milliseconds(100);
+
+Peer peer_of(int socket) {
+    ucred credentials{};
+    socklen_t size = sizeof credentials;
+    if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &credentials, &size) != 0) fail_errno("identify a client");
+    return {.pid = static_cast<std::uint32_t>(credentials.pid), .uid = credentials.uid};
+}
+
+}  // namespace
+
+class Service::Impl final : Hub, Backend::Listener {
+public:
+    Impl(EventLoop& loop, Backend& backend, Options options)
+        : loop_(loop),
+          backend_(backend),
+          options_(std::move(options)),
+          inbox_(Mapping::anonymous(protocol::max_message_bytes)),
+          accept_watch_(loop, [this] { accept(); }),
+          accept_timer_(loop, [this] { accept_watch_.start(listener_.get()); }) {
+        backend_.start(*this);
+    }
+    Impl(const Impl&) = delete;
+    Impl& operator=(const Impl&) = delete;
+
+    ~Impl() {
+        // Displays go first, so that no client's end causes another commit.
+        tracers_.clear();
+        displays_.clear();
+        clients_.clear();
+    }
+
+    void listen(UniqueFd socket) {
+        accept_watch_.start(socket.get());
+        listener_ = std::move(socket);
+    }
+
+    void add_client(UniqueFd socket) {
+        try {
+            const Peer peer = peer_of(socket.get());
+            check_room(peer);
+            clients_.push_back(
+                std::make_shared<Client>(loop_, static_cast<Hub&>(*this), std::move(socket), peer, inbox_.bytes()));
+        } catch (const Error& error) {
+            log::info("refused a client: {}", error.what());
+            send_farewell(socket.get(), error);  // NOLINT(bugprone-use-after-move): harmless on an empty descriptor
+        }
+    }
+
+    void reconfigure(Config config) {
+        options_.config = std::move(config);
+        for (const auto& display : displays_) display->reconfigure();
+    }
+
+    [[nodiscard]] bool has_queued_frames() const {
+        return std::ranges::any_of(displays_, [](const auto& each) { return each->presenter().has_queued_frames(); });
+    }
+
+private:
+    void accept() {
+        UniqueFd socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
+        if (socket) {
+            accept_failing_ = false;
+            add_client(std::move(socket));
+        } else if (errno != EAGAIN && errno != EINTR && errno != ECONNABORTED) {
+            if (!std::exchange(accept_failing_, true)) log::warning("{}", errno_error(errno, "accept a client").what());
+            accept_watch_.stop();
+            accept_timer_.set(loop_.now() + accept_pause);
+        }
+    }
+
+    void check_room(const Peer& peer) const {
+        const auto same_user = [&](const auto& client) { return client->peer().uid == peer.uid; };
+        if (static_cast<std::size_t>(std::ranges::count_if(clients_, same_user)) >= protocol::max_clients_per_user) {
+            fail(ErrorCode::limit, "user {} has {} connections to dispd, which is the limit. Close some.", peer.uid,
+                 protocol::max_clients_per_user);
+        }
+        if (clients_.size() >= protocol::max_clients && peer.uid != 0) {
+            fail(ErrorCode::limit, "dispd has {} clients, which is the limit. Stop some.", protocol::max_clients);
+        }
+    }
+
+    void output_added(Output& output) override {
+        const auto trace = [this, name = output.info().name](SwapchainId id, PresentMode mode,
+                                                             const FrameResult& result) {
+            for (Client* tracer : tracers_) tracer->offer(protocol::Traced{name, id, mode, result});
+        };
+        displays_.push_back(std::make_shared<Display>(
+            loop_, output, options_, Display::Hooks{[this](bool hotplug) { announce(hotplug); }, trace}));
+        displays_.back()->reconfigure();
+        announce(true);
+    }
+
+    void output_removed(Output& output) override {
+        const auto display = std::ranges::find_if(displays_, [&](const auto& each) { return each->is(output); });
+        if (display == displays_.end()) return;
+        log::info("{}: its card has gone.", (*display)->info().name);
+        announce(true);  // Ahead of the loss, so that an app which reacts to that no longer sees the display.
+        for (const auto& chain : (*display)->presenter().chains()) chain->fail(SwapchainState::lost);
+        displays_.erase(display);
+    }
+
+    void announce(bool hotplug) {
+        for (const auto& client : clients_) client->displays_changed(hotplug);
+    }
+
+    [[nodiscard]] const Options& options() const override { return options_; }
+
+    [[nodiscard]] std::vector<std::string> display_names() const override {
+        if (displays_.empty()) throw backend_.why_no_output();
+        auto ordered = displays_;
+        std::ranges::stable_sort(ordered, {},
+                                 [](const auto& each) { return each->settings().order.value_or(INT_MAX); });
+        std::vector<std::string> names;
+        names.reserve(ordered.size());
+        for (const auto& each : ordered) names.push_back(each->info().name);
+        return names;
+    }
+
+    [[nodiscard]] std::shared_ptr<Display> display(const std::string& name) const override {
+        for (const auto& each : displays_) {
+            if (equal_ignoring_case(each->info().name, name)) return each;
+        }
+        fail(ErrorCode::not_found, "there is no display \"{}\". Choose one of: {}.", printable(name),
+             joined(display_names()));
+    }
+
+    [[nodiscard]] SwapchainId new_swapchain_id() override { return SwapchainId{++swapchains_made_}; }
+
+    void set_tracing(Client& client, bool on) override {
+        std::erase(tracers_, &client);
+        if (on) tracers_.push_back(&client);
+    }
+
+    void drop(Client& client) override {
+        set_tracing(client, false);
+        const std::shared_ptr<Client> last = client.shared_from_this();  // It ends only once it is off the list.
+        std::erase(clients_, last);
+    }
+
+    EventLoop& loop_;
+    Backend& backend_;
+    Options options_;
+    Mapping inbox_;
+    std::vector<std::shared_ptr<Display>> displays_;
+    std::vector<std::shared_ptr<Client>> clients_;
+    std::vector<Client*> tracers_;
+    std::uint32_t swapchains_made_ = 0;
+    UniqueFd listener_;
+    FdWatch accept_watch_;
+    Timer accept_timer_;
+    bool accept_failing_ = false;
+};
+
+Service::Service(EventLoop& loop, Backend& backend, Options options)
+    : impl_(std::make_unique<Impl>(loop, backend, std::move(options))) {}
+
+Service::~Service() = default;
+
+void Service::listen(UniqueFd socket) {
+    impl_->listen(std::move(socket));
+}
+
+void Service::add_client(UniqueFd socket) {
+    impl_->add_client(std::move(socket));
+}
+
+void Service::reconfigure(Config config) {
+    impl_->reconfigure(std::move(config));
+}
+
+bool Service::has_queued_frames() const {
+    return impl_->has_queued_frames();
+}
+
+}  // namespace dispd::service

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "service/service.hpp"
+
+namespace dispd::service {
+
+struct Splash {
+    std::string path;
+    Mode mode;
+    Transform rotation = Transform::identity;
+    bool operator==(const Splash&) const = default;
+};
+
+/// A buffer of the mode's size with the picture upright, scaled to fit and centred. For the worker. Throws Error.
+[[nodiscard]] std::shared_ptr<Buffer> render_splash(const Splash& splash, const Picture& picture, Allocator& allocator);
+
+}  // namespace dispd::service
