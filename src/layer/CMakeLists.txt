@@ -1,0 +1,31 @@
+# The layer needs Vulkan's headers only: the loader hands it every command.
+find_package(Vulkan 1.3.239 REQUIRED)
+find_program(GLSLANG NAMES glslang glslangValidator REQUIRED)
+
+add_custom_command(OUTPUT copy.comp.inc DEPENDS copy.comp
+    COMMAND ${GLSLANG} --quiet -V -x -o copy.comp.inc ${CMAKE_CURRENT_SOURCE_DIR}/copy.comp)
+
+add_library(dispd_layer MODULE
+    entry.cpp dispatch.cpp extensions.cpp vulkan.cpp
+    instance.cpp displays.cpp surface.cpp device.cpp queue.cpp host_fences.cpp
+    swapchain.cpp plan.cpp layout.cpp presenter.cpp frame_log.cpp
+    route.cpp dma_buf_route.cpp host_memory_route.cpp copy_route.cpp
+    copy_shader.cpp copy_target.cpp image_recipe.cpp memory.cpp copy.comp.inc
+    instance_commands.cpp display_commands.cpp surface_commands.cpp swapchain_commands.cpp
+    present_commands.cpp queue_commands.cpp fence_commands.cpp object_commands.cpp)
+target_include_directories(dispd_layer PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(dispd_layer PRIVATE VK_NO_PROTOTYPES)
+target_link_libraries(dispd_layer PRIVATE dispd_client Vulkan::Headers)
+# The loader unloads layers with each instance, while libraries that the service has loaded may still point into this.
+target_link_options(dispd_layer PRIVATE
+    LINKER:-z,nodelete LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(dispd_layer PROPERTIES
+    OUTPUT_NAME VkLayer_dispd LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
+# A relative library_path lets one manifest serve the build tree and any prefix.
+set(manifest_folder ${CMAKE_INSTALL_DATADIR}/vulkan/implicit_layer.d)
+file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_DATADIR}/vulkan/implicit_layer.d ${CMAKE_INSTALL_FULL_LIBDIR})
+configure_file(manifest.json.in ${PROJECT_BINARY_DIR}/${manifest_folder}/VkLayer_dispd.json @ONLY)
+
+install(TARGETS dispd_layer LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(FILES ${PROJECT_BINARY_DIR}/${manifest_folder}/VkLayer_dispd.json DESTINATION ${manifest_folder})

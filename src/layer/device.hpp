@@ -1,0 +1,75 @@
+// What the layer keeps for a VkDevice.
+#pragma once
+
+#include <vulkan/vk_layer.h>
+
+#include <deque>
+
+#include "layer/host_fences.hpp"
+#include "layer/instance.hpp"
+#include "layer/queue.hpp"
+
+namespace dispd::layer {
+
+class Swapchain;
+
+/// What the driver can do for the layer. The app need not have enabled any of it.
+struct Abilities {
+    bool is_cpu = false;
+    bool vulkan_1_1 = false;
+    bool format_lists = false;
+    bool dma_buf = false;
+    bool modifiers = false;
+    bool host_memory = false;         ///< It imports mapped memory, a page at a time.
+    bool imports_semaphores = false;  ///< From sync files, as is the next.
+    bool imports_fences = false;
+    bool exports_semaphores = false;
+    /// The queue family that stands for the display controller.
+    std::uint32_t display_family = VK_QUEUE_FAMILY_EXTERNAL;
+};
+
+class Device {
+public:
+    Device(Instance& parent, VkPhysicalDevice physical, const VkDeviceCreateInfo& info,
+           const VkAllocationCallbacks* callbacks);
+    Device(const Device&) = delete;
+    Device& operator=(const Device&) = delete;
+    ~Device();
+
+    /// The second half of construction, once the driver has made its device with the extensions in `below`.
+    void attach(VkDevice created, const VkDeviceCreateInfo& info, PFN_vkGetDeviceProcAddr lookup,
+                PFN_vkSetDeviceLoaderData set_loader_data);
+
+    [[nodiscard]] static Registry<Device>& all();
+    /// By a VkDevice or a VkQueue.
+    [[nodiscard]] static Device& of(const void* dispatchable) { return *all().find(dispatch_key(dispatchable)); }
+
+    [[nodiscard]] Queue& queue(VkQueue wanted) { return *std::ranges::find(queues, wanted, &Queue::handle); }
+    /// The loader never sees the queues and command buffers that the layer gets for itself, and must be told.
+    void introduce(void* dispatchable) const;
+
+    /// Signals what an acquire was given, either of which may be null, without touching a queue. Throws.
+    void signal(VkSemaphore semaphore, VkFence fence);
+    /// Signals `semaphore` on a queue that the caller holds, if an acquire has left that to be done.
+    [[nodiscard]] VkResult settle(VkQueue on, VkSemaphore semaphore);
+
+    Instance& instance;
+    const VkPhysicalDevice gpu;
+    const HostAllocator allocator;
+    const Extensions enabled;
+    const Extensions below;
+    VkDevice handle = VK_NULL_HANDLE;
+    DeviceCommands vk;
+    Abilities can;
+    std::deque<Queue> queues;
+    OwedSemaphores owed_semaphores;
+    HostFences host_fences;
+    Registry<Swapchain> swapchains;
+
+private:
+    void find_abilities();
+
+    PFN_vkSetDeviceLoaderData set_loader_data_ = nullptr;
+};
+
+}  // namespace dispd::layer

@@ -1,0 +1,140 @@
+#include "layer/route.hpp"
+
+#include "base/log.hpp"
+#include "present/format.hpp"
+#include "present/names.hpp"
+
+namespace dispd::layer {
+namespace {
+
+/// Tries routes until one works, and remembers why the others did not.
+class RouteSearch {
+public:
+    explicit RouteSearch(const Factory& factory)
+        : instance_(factory.device.instance), forced_(instance_.overrides.path) {}
+
+    /// `choices()` lists the path's choices, and `make(choice)` gives the route for one.
+    template <typename Choices, typename Make>
+    void consider(BufferPath path, Choices choices, Make make) {
+        if (found_.route || (forced_ && *forced_ != path)) return;
+        std::string reason;
+        attempt(reason, [&] {
+            for (const auto& choice : choices()) {
+                if (!found_.route) attempt(reason, [&] { open(path, make(choice)); });
+            }
+        });
+        if (!found_.route) reasons_.push_back(formatted("{}: {}", name_of(path), reason));
+    }
+
+    Connection result() {
+        if (found_.route) return std::move(found_);
+        refuse(last_result_, "{}{}", joined(reasons_, " "),
+               forced_ ? " Unset DISPD_BUFFER_PATH to let dispd choose the path." : "");
+    }
+
+private:
+    template <typename Body>
+    void attempt(std::string& reason, Body body) {
+        try {
+            body();
+        } catch (const Error& error) {
+            // A limit rules out one route only: the next may need smaller buffers or fewer descriptors.
+            if (error.code() != ErrorCode::unsupported && error.code() != ErrorCode::limit) throw;
+            last_result_ =
+                error.code() == ErrorCode::limit ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_INITIALIZATION_FAILED;
+            reason = error.what();
+        } catch (const Failure& failure) {
+            if (failure.result() == VK_ERROR_OUT_OF_HOST_MEMORY || failure.result() == VK_ERROR_DEVICE_LOST) throw;
+            last_result_ = failure.result();
+            reason = failure.what();
+        }
+    }
+
+    void open(BufferPath path, std::unique_ptr<Route> route) {
+        route->spec.path = path;
+        route->spec.path_reason = forced_ ? "DISPD_BUFFER_PATH forces it." : joined(reasons_, " ");
+        Connection connection{instance_.session().create_swapchain(route->spec), std::move(route)};
+        for (const client::Image& buffer : connection.buffers->images()) connection.route->attach(buffer);
+        const SwapchainSpec& spec = connection.route->spec;
+        log::info("{} takes the {} path. {}", spec.display, name_of(path), spec.path_reason);
+        found_ = std::move(connection);
+    }
+
+    Instance& instance_;
+    std::optional<BufferPath> forced_;
+    std::vector<std::string> reasons_;
+    VkResult last_result_ = VK_ERROR_INITIALIZATION_FAILED;
+    Connection found_;
+};
+
+/// With VK_KHR_display_swapchain a frame can ask for any placement, and by then it is too late to change the path.
+/// KMS does not say whether a plane can crop, scale and move, so this asks for a small swapchain that does all three.
+bool plane_places_freely(Instance& instance, const Plan& plan) {
+    SwapchainSpec trial = plan.spec;
+    const Extent screen = plan.layout.screen;
+    trial.image_count = min_images;
+    trial.buffers.extent = {screen.width / 2 + 2, screen.height / 2 + 2};
+    trial.placement.source = {1, 1, {screen.width / 2 + 1, screen.height / 2 + 1}};
+    trial.placement.destination = {static_cast<std::int32_t>(screen.width / 4),
+                                   static_cast<std::int32_t>(screen.height / 4),
+                                   {screen.width * 2 / 3, screen.height / 3}};
+    if (!contains(screen, trial.placement.destination)) return false;
+    try {
+        return instance.session().create_swapchain(trial) != nullptr;
+    } catch (const Error& error) {
+        if (error.code() != ErrorCode::unsupported) throw;
+        return false;
+    }
+}
+
+}  // namespace
+
+void Route::add_image(Owned<VkImage> image, Memory memory) {
+    const Device& device = factory_.device;
+    check(device.vk.BindImageMemory(device.handle, image.get(), memory.handle.get(), 0), "bind an image");
+    images.push_back({std::move(memory), std::move(image)});
+}
+
+void Route::request_own_layout(VkImageAspectFlags aspect) {
+    const Device& device = factory_.device;
+    const auto probe = recipe.create(factory_);
+    const VkImageSubresource first{.aspectMask = aspect};
+    VkSubresourceLayout layout{};
+    device.vk.GetImageSubresourceLayout(device.handle, probe.get(), &first, &layout);
+    if (layout.offset != 0) fail(ErrorCode::unsupported, "the Vulkan driver puts a header before a linear image.");
+    spec.buffers.pitch = static_cast<std::uint32_t>(layout.rowPitch);
+    spec.buffers.min_bytes = memory_needs(device, probe.get()).size;
+}
+
+Connection connect(const Factory& factory, const Plan& plan) {
+    Device& device = factory.device;
+    const bool must_copy = device.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME) &&
+                           !device.instance.overrides.path && !plane_places_freely(device.instance, plan);
+    const auto require_fit = [&] {
+        if (must_copy)
+            fail(ErrorCode::unsupported, "the plane cannot scale and move as VK_KHR_display_swapchain needs.");
+        if (contains(plan.display.max_extent, {0, 0, plan.layout.image})) return;
+        fail(ErrorCode::unsupported, "the card's buffers are at most {}.", to_string(plan.display.max_extent));
+    };
+    RouteSearch search(factory);
+    search.consider(
+        BufferPath::dma_buf,
+        [&] {
+            require_fit();
+            return modifier_choices(device, plan);
+        },
+        [&](const auto& modifiers) { return dma_buf_route(factory, plan, modifiers); });
+    search.consider(
+        BufferPath::host_memory,
+        [&] {
+            require_fit();
+            return std::array{linear_modifier};
+        },
+        [&](std::uint64_t) { return host_memory_route(factory, plan); });
+    search.consider(
+        BufferPath::copy, [&] { return copy_formats(plan); },
+        [&](Format format) { return copy_route(factory, plan, format); });
+    return search.result();
+}
+
+}  // namespace dispd::layer

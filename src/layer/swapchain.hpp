@@ -1,0 +1,66 @@
+// The object behind a VkSwapchainKHR on a display surface.
+#pragma once
+
+#include "layer/frame_log.hpp"
+#include "layer/presenter.hpp"
+
+namespace dispd::layer {
+
+/// What a VkPresentInfoKHR and its chain say about one swapchain. Whatever the app left out is null or 0.
+struct PresentRequest {
+    std::uint32_t image = 0;
+    Time time;
+    std::uint64_t present_id = 0;
+    VkFence fence = VK_NULL_HANDLE;
+    const VkPresentModeKHR* mode = nullptr;
+    const VkPresentRegionKHR* region = nullptr;
+    const VkPresentTimeGOOGLE* timing = nullptr;
+    const VkDisplayPresentInfoKHR* rectangles = nullptr;
+};
+
+/// It keeps no reference to its surface, which vkcube destroys first. Every call may throw.
+class Swapchain {
+public:
+    Swapchain(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
+              const VkAllocationCallbacks* callbacks);
+
+    [[nodiscard]] const Route& route() const { return *connection_.route; }
+    [[nodiscard]] Duration refresh_period() const;
+    /// VK_SUCCESS, or why it can no longer present.
+    [[nodiscard]] VkResult status() const;
+
+    [[nodiscard]] VkResult acquire(std::uint64_t timeout, VkSemaphore semaphore, VkFence fence, std::uint32_t* image);
+    void release(std::uint32_t image);
+    [[nodiscard]] VkResult present(PresentCall& call, const PresentRequest& request);
+    void retire();
+
+    [[nodiscard]] VkResult wait_for_present(std::uint64_t present_id, std::uint64_t timeout);
+    [[nodiscard]] VkResult take_timings(std::uint32_t* count, VkPastPresentationTimingGOOGLE* timings);
+    [[nodiscard]] std::uint64_t vblank_count();
+    void set_hdr_metadata(const HdrMetadata& metadata);
+
+    /// Setting 0 forgets the slot.
+    void set_private_data(VkPrivateDataSlot slot, std::uint64_t data);
+    [[nodiscard]] std::uint64_t private_data(VkPrivateDataSlot slot);
+
+private:
+    void require_acquired(std::uint32_t image) const;
+    [[nodiscard]] FrameRequest describe_frame(const PresentRequest& request);
+
+    Device& device_;
+    const HostAllocator allocator_;
+    const Plan plan_;
+    Connection connection_;
+    Presenter presenter_;
+    FrameLog log_;
+    std::array<std::atomic<bool>, max_images> acquired_{};
+    PresentMode present_mode_;
+    std::uint64_t serial_ = 0;
+    bool complained_ = false;
+
+    std::mutex mutex_;  ///< For the rest, which any thread may ask for.
+    std::unique_ptr<client::VblankWatch> vblanks_;
+    std::map<VkPrivateDataSlot, std::uint64_t> private_data_;
+};
+
+}  // namespace dispd::layer
