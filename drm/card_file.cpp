@@ -14,6 +14,8 @@ CardFile::CardFile(std::string path, UniqueFd fd) : path_(std::move(path)), fd_(
     }
     if (environment("DISPD_DRM_LEGACY") == "1") return;
     atomic_ = drmSetClientCap(fd_.get(), DRM_CLIENT_CAP_ATOMIC, 1) == 0;
+    if (!atomic_ && errno != EOPNOTSUPP && errno != EINVAL)
+        fail_errno(formatted("set {} up for atomic commits", path_));
 }
 
 CardFile::~CardFile() = default;
