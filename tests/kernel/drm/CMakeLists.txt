@@ -1,0 +1,18 @@
+pkg_check_modules(TEST_DRM REQUIRED IMPORTED_TARGET libdrm)
+
+add_library(kms_instruments STATIC bystander.cpp)
+target_link_libraries(kms_instruments PUBLIC dispd_base PkgConfig::TEST_DRM)
+# An object library, since nothing names the function that it replaces.
+add_library(ioctl_hook OBJECT ioctl_hook.cpp)
+target_link_libraries(ioctl_hook PUBLIC PkgConfig::TEST_DRM)
+
+# This one runs in the test VM, from test_device.py.
+dispd_test(kernel_drm SOURCES buffer_test.cpp card_test.cpp commit_test.cpp takeover_test.cpp
+           LINKS dispd_drm kms_instruments ioctl_hook)
+
+add_library(fault-shim MODULE fault_shim.cpp)
+target_link_libraries(fault-shim PRIVATE dispd_base ioctl_hook)
+set_target_properties(fault-shim PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+
+add_executable(writeback writeback.cpp)
+target_link_libraries(writeback PRIVATE kms_instruments)

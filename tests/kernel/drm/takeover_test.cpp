@@ -1,0 +1,154 @@
+// Taking a card from whoever had it, and giving it back.
+
+#include <linux/vt.h>
+#include <sys/ioctl.h>
+
+#include <fstream>
+
+#include "card_test.hpp"
+#include "ioctl_hook.hpp"
+
+namespace dispd::test {
+namespace {
+
+void switch_vt(int number) {
+    const UniqueFd console(open("/dev/tty0", O_RDWR | O_CLOEXEC | O_NOCTTY));
+    ASSERT_EQ(ioctl(console.get(), VT_ACTIVATE, number), 0);
+    ASSERT_EQ(ioctl(console.get(), VT_WAITACTIVE, number), 0);
+}
+
+TEST_P(AnyCard, QueriesLeaveTheCardFreeAndThenClosed) {
+    EXPECT_EQ(output->current_mode(), info().modes.at(0));
+    EXPECT_EQ(drmSetMaster(bystander->fd()), 0);
+    bystander.reset();
+    EXPECT_TRUE(run_until([] { return count_descriptors("/dev/dri") == 0; }));
+}
+
+TEST_P(AnyCard, ClaimLeavesThePictureAloneAndReleasePutsItBack) {
+    const std::uint32_t console = framebuffer();
+    ASSERT_NE(console, 0U);
+    EXPECT_EQ(output->commit(Scene{}, Flip::at_vblank), std::errc::permission_denied);
+    output->claim({});
+    output->claim({});
+    EXPECT_EQ(framebuffer(), console);
+    ASSERT_TRUE(show(scene_of(1, info().modes.back())));
+    output->release();
+    // The bystander has the card open, so the kernel has not done this for us.
+    EXPECT_EQ(framebuffer(), console);
+    EXPECT_EQ(bystander->crtc(crtc()).width, info().modes[0].extent.width);
+    EXPECT_EQ(drmSetMaster(bystander->fd()), 0);
+}
+
+TEST_P(AnyCard, HeldCardIsBusyUnlessItsMasterLendsTheDescriptor) {
+    EXPECT_EQ(error_of([&] { output->claim(UniqueFd::duplicate(bystander->fd())); }), ErrorCode::permission);
+    EXPECT_EQ(error_of([&] { output->claim(UniqueFd(open("/dev/null", O_RDWR | O_CLOEXEC))); }), ErrorCode::invalid);
+    ASSERT_EQ(drmSetMaster(bystander->fd()), 0);
+    EXPECT_EQ(error_of([&] { output->claim({}); }), ErrorCode::busy);
+    output->claim(UniqueFd::duplicate(bystander->fd()));
+    ASSERT_TRUE(show(scene_of(5)));
+    EXPECT_EQ(pixel(), 5U);
+    output->release();
+    EXPECT_NE(drmIsMaster(bystander->fd()), 0);
+}
+
+TEST_P(AnyCard, OtherVtGetsTheConsoleAndTheCardUntilItLetsGo) {
+    const std::uint32_t console = framebuffer();
+    output->claim({});
+    const Scene scene = scene_of(1);
+    ASSERT_TRUE(show(scene));
+    switch_vt(2);
+    EXPECT_TRUE(run_until([&] { return changes == 1 && output->suspended(); }));
+    EXPECT_EQ(framebuffer(), console);
+    EXPECT_EQ(output->commit(scene, Flip::at_vblank), std::errc::permission_denied);
+    EXPECT_EQ(drmSetMaster(bystander->fd()), 0);
+
+    switch_vt(1);
+    const Time later = loop.now() + std::chrono::milliseconds(100);
+    EXPECT_TRUE(run_until([&] { return loop.now() > later; }));
+    EXPECT_TRUE(output->suspended());
+    drmDropMaster(bystander->fd());
+    ASSERT_TRUE(run_until([&] { return changes == 2 && !output->suspended(); }));
+    ASSERT_TRUE(show(scene));
+    EXPECT_EQ(pixel(), 1U);
+}
+
+TEST_P(CardWithVblank, LastMastersCursorOverlayRotationAndGammaAreReset) {
+    ASSERT_EQ(drmSetMaster(bystander->fd()), 0);
+    const std::uint32_t primary = bystander->planes(DRM_PLANE_TYPE_PRIMARY).at(0);
+    const std::array others{bystander->planes(DRM_PLANE_TYPE_CURSOR).at(0),
+                            bystander->planes(DRM_PLANE_TYPE_OVERLAY).at(2)};
+    const auto small = bystander->create_framebuffer({64, 64}, Format::argb8888);
+    for (const std::uint32_t plane : others) bystander->commit(Bystander::show(plane, crtc(), small.id, {64, 64}));
+    const std::array<drm_color_lut, 256> dark{};
+    std::uint32_t blob = 0;
+    ASSERT_EQ(drmModeCreatePropertyBlob(bystander->fd(), dark.data(), sizeof dark, &blob), 0);
+    bystander->commit({{crtc(), "GAMMA_LUT", blob}, {primary, "rotation", DRM_MODE_ROTATE_180}});
+    drmDropMaster(bystander->fd());
+
+    output->claim({});
+    ASSERT_TRUE(show(scene_of(1)));
+    for (const std::uint32_t plane : others) EXPECT_EQ(bystander->value(plane, "FB_ID"), 0U);
+    EXPECT_EQ(bystander->value(crtc(), "GAMMA_LUT"), 0U);
+    EXPECT_EQ(bystander->value(primary, "rotation"), std::uint64_t{DRM_MODE_ROTATE_0});
+    output->release();
+    EXPECT_EQ(bystander->value(primary, "rotation"), std::uint64_t{DRM_MODE_ROTATE_180});
+}
+
+TEST_P(CardWithTwoHeads, SecondMonitorComesAndGoesWhileTheFirstKeepsItsPicture) {
+    output->claim({});
+    ASSERT_TRUE(show(scene_of(1)));
+    const std::uint32_t first = framebuffer();
+    Output& second = *outputs.at(1);
+    EXPECT_TRUE(!second.info().connected && second.info().modes.empty() && !second.info().planes.empty());
+
+    force_status(second.info().name, "on");
+    EXPECT_TRUE(run_until([&] { return second.info().connected; }));
+    second.claim({});
+    EXPECT_FALSE(second.commit(scene_of(2, second.info().modes.at(0)), Flip::at_vblank));
+    EXPECT_EQ(bystander->first_pixel(bystander->framebuffer_of(second.info().connector_id)), 2U);
+    second.release();
+    EXPECT_EQ(bystander->framebuffer_of(second.info().connector_id), 0U);
+
+    force_status(second.info().name, "detect");
+    EXPECT_TRUE(run_until([&] { return !second.info().connected; }));
+    EXPECT_EQ(framebuffer(), first);
+    EXPECT_EQ(changes, 0U);
+    EXPECT_TRUE(show(scene_of(3)));
+}
+
+TEST_P(CardWithVblank, EachIoctlMayFailOnceWithNoLeakAndTheNextTryWorks) {
+    const auto count_framebuffers = [] {
+        std::ifstream list("/sys/kernel/debug/dri/vkms/framebuffer");
+        unsigned count = 0;
+        for (std::string line; std::getline(list, line);) count += line.starts_with("framebuffer[") ? 1 : 0;
+        return count;
+    };
+    const auto show_a_frame = [&] {
+        output->claim({});
+        const Scene scene = scene_of(1, info().modes.back());
+        return !output->test(scene) && show(scene);
+    };
+    const std::size_t descriptors = count_descriptors();
+    const unsigned framebuffers = count_framebuffers();
+    ASSERT_GT(framebuffers, 0U);
+
+    unsigned victim = 0;
+    for (bool struck = true; struck; ++victim) {
+        {
+            unsigned calls = 0;
+            const IoctlHook fail_one(
+                [&](int, unsigned long, void*) { return calls++ == victim ? std::optional(ENOMEM) : std::nullopt; });
+            std::ignore = error_of(show_a_frame);
+            struck = calls > victim;
+        }
+        ASSERT_TRUE(show_a_frame()) << "after ioctl " << victim;
+        EXPECT_EQ(pixel(), 1U);
+        output->release();
+        ASSERT_EQ(count_descriptors(), descriptors) << "after ioctl " << victim;
+        ASSERT_TRUE(run_until([&] { return count_framebuffers() == framebuffers; })) << "after ioctl " << victim;
+    }
+    EXPECT_GT(victim, 10U);
+}
+
+}  // namespace
+}  // namespace dispd::test
