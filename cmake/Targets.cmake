@@ -24,6 +24,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 # The build tree has the shape of an installed one, so programs find the layer the same way in both.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_BINDIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_LIBDIR})
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
 
 # Designated initialisers leave the other members zero on purpose, which is how Vulkan structures are filled.
 add_compile_options(-Wall -Wextra -Wconversion -Wno-missing-field-initializers $<$<BOOL:${DISPD_WERROR}>:-Werror>)
