@@ -1,0 +1,21 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(Vulkan REQUIRED)
+
+# Optimising these two libraries would take longer than building all the rest of dispctl, and nothing would show.
+set_source_files_properties(arguments.cpp json.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(dispctl
+    actions.cpp arguments.cpp connect.cpp doctor.cpp files.cpp json.cpp layer.cpp main.cpp metrics.cpp output.cpp
+    pattern.cpp queries.cpp run.cpp status.cpp vulkan_probe.cpp wait.cpp watch.cpp)
+target_link_libraries(dispctl PRIVATE
+    dispd dispd_client dispd_config dispd_device dispd_drm dispd_edid dispd_png
+    CLI11::CLI11 nlohmann_json::nlohmann_json Vulkan::Headers ${CMAKE_DL_LIBS})
+
+file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_source_files_properties(layer.cpp PROPERTIES COMPILE_DEFINITIONS DISPD_BIN_TO_DATA="${bin_to_data}")
+set_target_properties(dispctl PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS dispctl)
+install(FILES completion/dispctl.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME dispctl)
+install(FILES completion/_dispctl DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)

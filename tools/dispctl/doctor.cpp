@@ -1,0 +1,121 @@
+// doctor: walks the way of a frame from the card up, and stops at the first thing that is wrong.
+#include <algorithm>
+#include <functional>
+
+#include "base/error.hpp"
+#include "commands.hpp"
+#include "config/config.hpp"
+#include "connect.hpp"
+#include "drm/holder.hpp"
+#include "output.hpp"
+#include "vulkan_probe.hpp"
+
+namespace dispd::ctl {
+namespace {
+
+/// Prints one line. `step` returns what it found, or throws what is wrong, which ends the walk.
+void check(std::string_view name, const std::function<std::string()>& step) {
+    try {
+        print(formatted("ok      {:<8} {}\n", name, printable(step())));
+    } catch (const Error& error) {
+        print(formatted("FAILED  {:<8} {}\n", name, printable(error.what())));
+        fail(error.code(), "the {} check failed. Mend that, and run doctor again.", name);
+    }
+}
+
+std::string check_config() {
+    const auto config = read_default_config();
+    if (config.sections.empty()) return "no settings";
+    return environment("DISPD_CONFIG").value_or(system_config);
+}
+
+std::string check_cards(const std::vector<DisplayInfo>& displays) {
+    std::vector<std::string> cards;
+    for (const auto& display : displays) {
+        auto card = display.card == display.driver ? display.card : formatted("{} ({})", display.card, display.driver);
+        if (std::ranges::find(cards, card) == cards.end()) cards.push_back(std::move(card));
+    }
+    return joined(cards);
+}
+
+/// Trying is the only test there is. It leaves the picture alone.
+void try_to_claim(client::Session& session, const DisplayInfo& display) {
+    try {
+        session.claim(display.name);
+    } catch (const Error& error) {
+        // The daemon's sandbox hides other users' open files from it, but root's dispctl can see who has the card.
+        if (error.code() == ErrorCode::busy && geteuid() == 0 && !session.service().socket.empty()) {
+            throw drm::held_error(display.card);
+        }
+        throw;
+    }
+    session.release(display.name);
+}
+
+std::string check_master(client::Session& session, const DisplayInfo& display) {
+    const auto status = session.status(display.name);
+    if (status.state == DisplayState::suspended) {
+        fail(ErrorCode::busy, "another VT is in front of {}. Switch back with Ctrl+Alt+Fn, or chvt.", display.name);
+    }
+    if (status.state == DisplayState::failing) {
+        fail(ErrorCode::system, "{} refuses commits on {}. See dmesg, and try a smaller mode.", display.driver,
+             display.name);
+    }
+    if (!status.swapchains.empty()) {
+        const auto& user = status.swapchains[0];
+        return formatted("dispd drives {} for {} (pid {})", display.name, user.app, user.pid);
+    }
+    if (status.state == DisplayState::on) return formatted("dispd drives {}", display.name);
+    if (status.state == DisplayState::idle) try_to_claim(session, display);
+    return formatted("{} is free", display.name);
+}
+
+std::string check_monitor(client::Session& session, const std::vector<DisplayInfo>& displays) {
+    std::vector<std::string> connectors;
+    std::vector<std::string> working;
+    std::optional<std::string> dark;
+    for (const auto& display : displays) {
+        connectors.push_back(display.name);
+        if (!display.connected || display.modes.empty()) continue;
+        if (!display.enabled) {
+            dark = formatted("{} is disabled. Set enabled = yes for it in the configuration.", display.name);
+        } else if (session.status(display.name).state == DisplayState::off) {
+            dark = formatted("{0} is powered off. Run: dispctl power on {0}", display.name);
+        } else {
+            const auto& monitor = display.monitor.name;
+            working.push_back(formatted("{}{}{} at {}", monitor, monitor.empty() ? "" : " on ", display.name,
+                                        to_string(display.fixed_mode.value_or(display.modes[0]))));
+        }
+    }
+    if (!working.empty()) return joined(working);
+    if (dark) throw Error(ErrorCode::not_found, *dark);
+    fail(ErrorCode::not_found, "no monitor answers on {}. Check the cable, and the monitor's power and input.",
+         joined(connectors));
+}
+
+void check_displays() {
+    std::unique_ptr<client::Session> session;
+    std::vector<DisplayInfo> displays;
+    check("service", [&] {
+        session = std::make_unique<client::Session>(observer_options());
+        return describe_service(session->service());
+    });
+    check("card", [&] {
+        displays = session->all_displays();
+        return check_cards(displays);
+    });
+    check("master", [&] { return check_master(*session, named_or_first(*session, {})); });
+    check("monitor", [&] { return check_monitor(*session, displays); });
+}
+
+}  // namespace
+
+void diagnose(const Arguments& /*arguments*/) {
+    check("config", check_config);
+    check_displays();
+    check("driver", probe_driver);
+    check("layer", probe_layer);
+    print("\nAll is well. Try: dispctl test\n");
+}
+
+}  // namespace dispd::ctl

@@ -1,0 +1,242 @@
+#include "json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "base/text.hpp"
+#include "output.hpp"
+#include "present/format.hpp"
+
+namespace dispd::ctl::json {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// ASCII only, so that no name can reach a terminal as a control sequence. Stray bytes become U+FFFD.
+std::string dumped(const Json& value, int indent = -1) {
+    return value.dump(indent, ' ', true, Json::error_handler_t::replace);
+}
+
+std::string document(const Json& value) {
+    return dumped(value, 2) + '\n';
+}
+
+Json or_null(const std::string& text) {
+    return text.empty() ? Json() : Json(text);
+}
+
+template <typename Items, typename Convert>
+Json array_of(const Items& items, Convert convert) {
+    auto array = Json::array();
+    for (const auto& item : items) array.push_back(convert(item));
+    return array;
+}
+
+template <typename Fields>
+std::string per_display(const std::vector<DisplayInfo>& displays, Fields fields) {
+    const auto entry = [&](const DisplayInfo& display) {
+        Json object{{"name", display.name}};
+        object.update(fields(display));
+        return object;
+    };
+    return document({{"displays", array_of(displays, entry)}});
+}
+
+Json extent_json(Extent extent) {
+    return {{"width", extent.width}, {"height", extent.height}};
+}
+
+Json mode_json(const std::optional<Mode>& mode) {
+    if (!mode) return {};
+    return {{"width", mode->extent.width}, {"height", mode->extent.height}, {"refresh_mhz", mode->refresh.value}};
+}
+
+Json monitor_json(const Monitor& monitor) {
+    return {{"vendor", or_null(monitor.vendor)},
+            {"name", or_null(monitor.name)},
+            {"size_mm", monitor.size_mm == Extent{} ? Json() : extent_json(monitor.size_mm)},
+            {"hdr10", monitor.hdr10}};
+}
+
+Json plane_json(const PlaneInfo& plane) {
+    const auto format = [](const PlaneFormat& entry) -> Json {
+        return {{"name", describe(entry.format).name}, {"modifiers", array_of(entry.modifiers, modifier_name)}};
+    };
+    return {{"id", plane.id},
+            {"transforms", transform_names(plane)},
+            {"blends", blend_names(plane)},
+            {"global_alpha", plane.global_alpha},
+            {"formats", array_of(plane.formats, format)}};
+}
+
+Json counts_json(const FrameCounts& frames) {
+    return {{"presented", frames.presented}, {"shown", frames.shown},   {"torn", frames.torn},
+            {"replaced", frames.replaced},   {"unseen", frames.unseen}, {"total_age_ns", frames.total_age.count()}};
+}
+
+Json swapchain_json(const SwapchainStatus& swapchain) {
+    return {{"app", swapchain.app},
+            {"pid", swapchain.pid},
+            {"uid", swapchain.uid},
+            {"plane", swapchain.plane},
+            {"extent", extent_json(swapchain.extent)},
+            {"format", describe(swapchain.format).name},
+            {"modifier", modifier_name(swapchain.modifier)},
+            {"images", swapchain.image_count},
+            {"present_mode", name_of(swapchain.present_mode)},
+            {"pace", name_of(swapchain.pace)},
+            {"path", name_of(swapchain.path)},
+            {"path_reason", or_null(swapchain.path_reason)},
+            {"retired", swapchain.retired},
+            {"queue_depth", swapchain.queue_depth},
+            {"frames", counts_json(swapchain.frames)}};
+}
+
+Json status_json(const DisplayStatus& display) {
+    return {{"name", display.name},
+            {"state", state_name(display.state)},
+            {"mode", mode_json(display.mode)},
+            {"vrr", display.vrr},
+            {"hdr10", display.hdr10},
+            {"vblank_counter", display.vblank.counter},
+            {"vblank_source", name_of(display.vblank_source)},
+            {"frames", counts_json(display.frames)},
+            {"misses", display.misses},
+            {"modesets", display.modesets},
+            {"commit_failures", display.commit_failures},
+            {"median_age_ns", display.median_age.count()},
+            {"p99_age_ns", display.p99_age.count()},
+            {"latch_margin_ns", display.latch_margin.count()},
+            {"swapchains", array_of(display.swapchains, swapchain_json)}};
+}
+
+Json section_json(const Config::Section& section) {
+    const auto& settings = section.settings;
+    Json object{{"name", section.display}};
+    if (settings.mode) object["mode"] = to_string(*settings.mode);
+    if (settings.rotate) object["rotate"] = name_of(*settings.rotate);
+    if (settings.vrr) object["vrr"] = *settings.vrr;
+    if (settings.order) object["order"] = *settings.order;
+    if (settings.enabled) object["enabled"] = *settings.enabled;
+    if (settings.splash) object["splash"] = *settings.splash;
+    return object;
+}
+
+}  // namespace
+
+std::string list(const std::vector<DisplayInfo>& displays) {
+    return per_display(displays, [](const DisplayInfo& display) -> Json {
+        return {{"connected", display.connected},
+                {"enabled", display.enabled},
+                {"monitor", display.connected ? monitor_json(display.monitor) : Json()},
+                {"mode", display.modes.empty() ? Json() : mode_json(display.fixed_mode.value_or(display.modes[0]))},
+                {"rotate", name_of(display.rotation)},
+                {"card", display.card},
+                {"driver", display.driver}};
+    });
+}
+
+std::string modes(const std::vector<DisplayInfo>& displays) {
+    return per_display(displays, [](const DisplayInfo& display) -> Json {
+        const auto entry = [&](const Mode& mode) {
+            auto object = mode_json(mode);
+            object["preferred"] = mode == display.modes[0];
+            object["configured"] = mode == display.fixed_mode;
+            return object;
+        };
+        return {{"modes", array_of(display.modes, entry)}};
+    });
+}
+
+std::string capabilities(const std::vector<DisplayInfo>& displays) {
+    return per_display(displays, [](const DisplayInfo& display) -> Json {
+        const auto primary = display.planes.empty() ? PlaneInfo() : display.planes[0];
+        return {{"present_modes", present_mode_names(display)},
+                {"tearing", name_of(display.tearing)},
+                {"vblank_source", name_of(display.vblank_source)},
+                {"min_images", min_images},
+                {"max_images", max_images},
+                {"max_extent", extent_json(display.max_extent)},
+                {"formats", format_names(primary)},
+                {"transforms", transform_names(primary)},
+                {"planes", display.planes.size()},
+                {"dma_buf", display.dma_buf},
+                {"vrr", display.vrr},
+                {"hdr10", display.hdr10}};
+    });
+}
+
+std::string planes(const std::vector<DisplayInfo>& displays) {
+    return per_display(displays, [](const DisplayInfo& display) -> Json {
+        return {{"planes", array_of(display.planes, plane_json)}};
+    });
+}
+
+std::string status(const client::ServiceInfo& service, const std::vector<DisplayStatus>& displays) {
+    const Json running{{"version", service.version},
+                       {"pid", service.pid},
+                       {"socket", service.socket},
+                       {"in_app", service.in_app},
+                       {"virtual", service.is_virtual}};
+    return document(
+        {{"service", service.socket.empty() ? Json() : running}, {"displays", array_of(displays, status_json)}});
+}
+
+std::string vblank(const std::string& display, const client::VblankEvent& event) {
+    const Json line{{"display", display},
+                    {"counter", event.vblank.counter},
+                    {"time_ns", event.vblank.time.time_since_epoch().count()},
+                    {"source", name_of(event.source)}};
+    return dumped(line) + '\n';
+}
+
+std::string edid(const Edid& edid) {
+    auto object = monitor_json(edid.monitor);
+    object["warnings"] = edid.warnings;
+    return document(object);
+}
+
+std::string config(const Config& config) {
+    return document({{"displays", array_of(config.sections, section_json)}});
+}
+
+std::string trace_track(std::size_t track, const std::string& display) {
+    return dumped({{"ph", "M"}, {"name", "process_name"}, {"pid", track}, {"args", {{"name", display}}}});
+}
+
+std::string trace_frame(std::size_t track, std::uint64_t serial, const client::TracedFrame& frame) {
+    const auto& result = frame.result;
+    const auto event = [&](const char* phase, std::string_view name, Time time) -> Json {
+        const double microseconds = static_cast<double>(time.time_since_epoch().count()) / 1000;
+        return {{"ph", phase}, {"cat", "dispd"}, {"name", name}, {"pid", track}, {"tid", track}, {"ts", microseconds}};
+    };
+    std::vector<std::string> events;
+    // Several frames are under way at once, and only asynchronous slices may overlap.
+    const auto slice = [&](const char* name, Time from, Time to) {
+        for (auto edge : {event("b", name, from), event("e", name, std::max(from, to))}) {
+            edge["id"] = formatted("{}-{}", name, serial);
+            edge["args"] = {{"frame", result.id}};
+            events.push_back(dumped(edge));
+        }
+    };
+    const bool was_ready = result.ready != Time();
+    const bool was_committed = result.committed != Time();
+    slice("render", result.presented, was_ready ? result.ready : result.finished);
+    if (was_ready) slice("queue", result.ready, was_committed ? result.committed : result.finished);
+    if (was_committed) slice("flip", result.committed, result.finished);
+
+    const auto nanoseconds = [](Time time) { return time == Time() ? Json() : Json(time.time_since_epoch().count()); };
+    auto end = event("i", name_of(result.outcome), result.finished);
+    end["s"] = "p";
+    end["args"] = {{"frame", result.id},
+                   {"swapchain", frame.swapchain},
+                   {"present_mode", name_of(frame.mode)},
+                   {"vblank", result.vblank},
+                   {"present_ns", nanoseconds(result.presented)},
+                   {"ready_ns", nanoseconds(result.ready)},
+                   {"commit_ns", nanoseconds(result.committed)},
+                   {"end_ns", nanoseconds(result.finished)}};
+    events.push_back(dumped(end));
+    return joined(events, ",\n");
+}
+
+}  // namespace dispd::ctl::json
