@@ -1,5 +1,7 @@
 #include "layer/frame_log.hpp"
 
+#include <utility>
+
 namespace dispd::layer {
 namespace {
 
