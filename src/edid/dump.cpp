@@ -22,6 +22,19 @@ bool is_hex(std::string_view word) {
     return word.find_first_not_of("0123456789abcdef") == std::string_view::npos;
 }
 
+/// Without what a capture of a terminal leaves in it: colour codes and NULs.
+std::string as_seen(std::string_view line) {
+    std::string seen;
+    for (std::size_t at = 0; at < line.size(); ++at) {
+        if (line.substr(at).starts_with("\x1b[")) {
+            at = std::min(line.find_first_not_of("0123456789;?", at + 2), line.size());
+        } else if (line[at] != '\0') {
+            seen += line[at];
+        }
+    }
+    return seen;
+}
+
 /// In lower case, without punctuation, and with 0x5 as 05.
 Words words_of(std::string_view line) {
     constexpr std::string_view separators = " \t\v\f,;:=\\\"'`<>{}[]|-";
@@ -158,7 +171,8 @@ Edid parse_edid_dump(std::string_view contents, const std::string& path) {
     }
     if (const auto bytes = std::as_bytes(std::span(contents)); has_edid_header(bytes)) return parse_edid(bytes);
 
-    const auto lines = text_lines(contents);
+    auto lines = text_lines(contents);
+    for (auto& line : lines) line = as_seen(line);
     for (std::size_t index = 0; index < lines.size(); ++index) {
         if (const auto layout = layout_of(words_of(lines[index]))) return parse_rows(lines, index, *layout);
     }

@@ -134,6 +134,10 @@ TEST(EdidDump, EncodingCaseAndLineEndsMakeNoDifference) {
     expect_lobby_monitor(text);
 }
 
+TEST(EdidDump, ColourCodesAndNulsAreSkipped) {
+    expect_lobby_monitor(testing::replaced(dumped(hdr_edid(), "\x1b[1;31m{1}\x1b[0m\n", 1, " "), "\n", "\0\n"s));
+}
+
 TEST(EdidDump, StrayCharacterIsNamedByLine) {
     const auto edid = parse_edid_dump(dumped(hdr_edid(), "{1}\n", 16, "").replace(33 * 7 + 4, 1, "g"), "f");
     EXPECT_EQ(edid.monitor.name, "Lobby 27");
