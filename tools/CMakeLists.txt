@@ -1,6 +1,7 @@
 add_subdirectory(png)
 add_subdirectory(dispd)
 add_subdirectory(dispctl)
+add_subdirectory(man)
 add_subdirectory(vkapp)
 add_subdirectory(demo)
 add_subdirectory(bench)

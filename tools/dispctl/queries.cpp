@@ -68,6 +68,17 @@ std::string capabilities_text(const Displays& displays) {
     return joined(blocks, "\n");
 }
 
+/// A plane can have more than a line has room for. --json lists them all.
+std::string first_formats_text(const PlaneInfo& plane) {
+    constexpr std::size_t room = 4;
+    auto names = format_names(plane);
+    if (names.size() > room + 1) {
+        names[room] = formatted("and {} more", names.size() - room);
+        names.resize(room + 1);
+    }
+    return joined(names, " ");
+}
+
 std::string planes_text(const Displays& displays) {
     Table table({"DISPLAY", ">PLANE", "TYPE", ">ID", "TRANSFORMS", "BLENDS", "GLOBAL ALPHA", "FORMATS"});
     for (const auto& display : displays) {
@@ -75,7 +86,7 @@ std::string planes_text(const Displays& displays) {
             const auto& plane = display.planes[index];
             table.add({display.name, std::to_string(index), index == 0 ? "primary" : "overlay",
                        std::to_string(plane.id), transforms_text(plane), joined(blend_names(plane), " "),
-                       yes_or_no(plane.global_alpha), joined(format_names(plane), " ")});
+                       yes_or_no(plane.global_alpha), first_formats_text(plane)});
         }
     }
     return table.text();

@@ -1,0 +1,49 @@
+dispd.conf(5)
+
+# NAME
+
+dispd.conf - settings for each display
+
+# SYNOPSIS
+
+_/etc/dispd.conf_
+
+# DESCRIPTION
+
+An INI file. A heading names a connector, such as [HDMI-A-1], a monitor, such
+as [DELL U2720Q], or every display, as [\*]. Key by key, the connector's
+section wins over the monitor's, and that over [\*]. A comment starts with # or
+; at the start of a line or after a space.
+
+# KEYS
+
+*auto* is the default of each key, and the same as leaving it out.
+
+*mode* = _MODE_
+	The only mode that apps are offered, such as 1920x1080 or 1920x1080@59.94.
+
+*rotate* = 0|90|180|270|mirror|mirror-90|mirror-180|mirror-270
+	Turn the picture clockwise, after mirroring it left to right. By default
+	it follows the panel's orientation.
+
+*vrr* = on|off
+	Vary the refresh rate. By default that is up to *dispctl run --vrr*.
+
+*order* = _NUMBER_
+	Lower numbers come first in the list that apps see, and displays without
+	one come last.
+
+*enabled* = yes|no
+	With no, the display is off and apps do not see it.
+
+*splash* = _FILE_
+	A PNG image of up to 8192 pixels a side, which the daemon shows until the
+	first app presents. A relative path starts at this file's folder.
+
+# EXAMPLE
+
+_share/dispd/dispd.conf.example_
+
+# SEE ALSO
+
+*dispd*(8), *dispctl*(1)
