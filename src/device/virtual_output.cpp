@@ -133,7 +133,7 @@ std::error_code VirtualOutput::commit(const Scene& scene, Flip flip) {
 
     const Time now = loop_.now();
     ++commits_;
-    if (scene.active != scene_.active || (scene.active && scene.mode != scene_.mode)) {
+    if (scene.active != scene_.active || scene.active != running_ || (scene.active && scene.mode != scene_.mode)) {
         ++modesets_;
         if (const Duration period = period_of(scene.mode.refresh); scene.active && (!running_ || period != period_)) {
             origin_ = {running_ ? vblank_after(now, 1).sequence : origin_.sequence, now};

@@ -14,8 +14,9 @@ bool within(Extent extent, Extent limit) {
 }
 
 void validate_mode(Mode mode, const DisplayInfo& display) {
-    if (!within(mode.extent, {max_side, max_side}) || mode.refresh < min_refresh || mode.refresh > max_refresh) {
-        fail(ErrorCode::invalid, "{} is not a mode that any display has. See `dispctl modes`.", to_string(mode));
+    if (!within(mode.extent, display.max_extent) || mode.refresh < min_refresh || mode.refresh > max_refresh) {
+        fail(ErrorCode::invalid, "{} is not a mode that {} can run. See `dispctl modes`.", to_string(mode),
+             display.name);
     }
     const std::vector<Mode> offered = offered_modes(display);
     if (display.connected && std::ranges::count(offered, mode) == 0) {
@@ -99,7 +100,9 @@ std::uint64_t bytes_needed(const SwapchainSpec& spec) {
     const BufferRequest& buffers = spec.buffers;
     const std::uint64_t row = std::max(buffers.pitch, buffers.extent.width * describe(buffers.format).bytes_per_pixel);
     const std::uint64_t each = std::max(row * buffers.extent.height, buffers.min_bytes);
-    return std::min(each, std::uint64_t{1} << 48U) * spec.image_count;  // Capped so that sums cannot wrap.
+    const std::uint64_t backdrop =
+        spec.plane == 0 ? 0 : std::uint64_t{4} * spec.mode.extent.width * spec.mode.extent.height;
+    return std::min(each, std::uint64_t{1} << 48U) * spec.image_count + backdrop;  // Capped so that sums cannot wrap.
 }
 
 void validate(const SwapchainSpec& spec, const DisplayInfo& display) {

@@ -78,7 +78,9 @@ private:
     void stage(Scene& scene, const Chain& chain, const FrameRequest& frame) const;
     void fit_chain(Chain& chain);
     void prune();
-    [[nodiscard]] bool visible() const { return conditions_.lit && !conditions_.suspended; }
+    /// The device knows of a VT switch a moment before adapt() is called.
+    [[nodiscard]] bool suspended() const { return conditions_.suspended || output_.suspended(); }
+    [[nodiscard]] bool visible() const { return conditions_.lit && !suspended(); }
 
     void update();
     /// Does the one thing that is due and returns nothing, or returns when something will be.

@@ -71,7 +71,7 @@ std::optional<Time> Presenter::plan_for(const Plane& plane, Time now, bool may_t
 }
 
 bool Presenter::needs_still_commit() const {
-    if (!conditions_.claimed || conditions_.suspended) return false;
+    if (!conditions_.claimed || suspended()) return false;
     if (conditions_.lit && has_picture()) return stale_;
     return crtc_ == Crtc::on || (crtc_ == Crtc::foreign && !conditions_.lit);
 }

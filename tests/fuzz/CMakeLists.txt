@@ -23,3 +23,4 @@ endfunction()
 
 dispd_fuzzer(config dispd_config)
 dispd_fuzzer(edid dispd_edid)
+dispd_fuzzer(protocol dispd_test_rig)

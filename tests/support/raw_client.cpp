@@ -78,7 +78,7 @@ void RawClient::die() {
 }
 
 RawChain::RawChain(RawClient& client, const SwapchainSpec& spec)
-    : client_(client), handle_(protocol::Handle{++client.handles_}) {
+    : client_(client), handle_(protocol::Handle{++client.handles_}), paced_(spec.pace != Pace::none) {
     const auto created = std::get<protocol::SwapchainCreated>(client.call(protocol::CreateSwapchain{handle_, spec}));
     for (std::uint32_t image = 0; image < created.images.size(); ++image) {
         images_.emplace_back(client.fds.at(image).get(), created.images[image].bytes, Access::read_write);
@@ -143,7 +143,7 @@ SwapchainState RawChain::state() {
 
 bool RawChain::has_go_ahead() {
     client_.read();
-    return go_ahead_ == presents_;
+    return !paced_ || go_ahead_ == presents_;
 }
 
 std::span<std::uint32_t> RawChain::pixels(std::uint32_t image) const {

@@ -85,6 +85,7 @@ private:
 
     RawClient& client_;
     protocol::Handle handle_;
+    bool paced_;
     PresentMode mode_ = PresentMode::fifo;
     std::vector<Mapping> images_;
     std::vector<std::uint32_t> free_;
