@@ -1,5 +1,6 @@
 add_subdirectory(png)
 add_subdirectory(dispd)
+add_subdirectory(vkcube_shim)
 add_subdirectory(dispctl)
 add_subdirectory(man)
 add_subdirectory(vkapp)

@@ -15,6 +15,8 @@ target_link_libraries(dispctl PRIVATE
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_source_files_properties(layer.cpp PROPERTIES COMPILE_DEFINITIONS DISPD_BIN_TO_DATA="${bin_to_data}")
+set_source_files_properties(run.cpp PROPERTIES COMPILE_DEFINITIONS DISPD_BIN_TO_LIB="${bin_to_lib}")
+add_dependencies(dispctl dispd_vkcube_shim)
 set_target_properties(dispctl PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 install(TARGETS dispctl)
 install(FILES completion/dispctl.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME dispctl)

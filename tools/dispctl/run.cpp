@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
+#include <filesystem>
 
 #include "base/error.hpp"
 #include "client/session.hpp"
@@ -37,12 +38,31 @@ void prepare_sdl() {
     setenv("SDL_KMSDRM_REQUIRE_DRM_MASTER", "0", 0);
 }
 
+void prepend(const char* variable, const std::string& entry) {
+    const auto others = environment(variable);
+    setenv(variable, (others ? entry + ':' + *others : entry).c_str(), 1);
+}
+
+/// tools/vkcube_shim says why. Any word counts, since vkcube may come after a wrapper such as `timeout`.
+void prepare_vkcube(const std::vector<std::string>& words) {
+    namespace fs = std::filesystem;
+    const auto is_vkcube = [](const fs::path& word) {
+        return word.filename() == "vkcube" || word.filename() == "vkcubepp";
+    };
+    if (std::ranges::none_of(words, is_vkcube)) return;
+    // LD_PRELOAD splits at spaces, so the folder cannot be given there.
+    const auto folder = fs::read_symlink("/proc/self/exe").parent_path() / DISPD_BIN_TO_LIB / "dispd";
+    prepend("LD_LIBRARY_PATH", folder.lexically_normal());
+    prepend("LD_PRELOAD", "libdispd_vkcube_shim.so");
+}
+
 }  // namespace
 
 void run_app(const Arguments& arguments) {
     check_display();
     enable_layer();
     prepare_sdl();
+    prepare_vkcube(arguments.app);
 
     auto words = arguments.app;
     std::vector<char*> argv(words.size() + 1);

@@ -1,0 +1,5 @@
+find_package(Vulkan REQUIRED)
+add_library(dispd_vkcube_shim MODULE shim.cpp)
+target_link_libraries(dispd_vkcube_shim PRIVATE Vulkan::Headers ${CMAKE_DL_LIBS})
+set_target_properties(dispd_vkcube_shim PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/dispd)
+install(TARGETS dispd_vkcube_shim LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/dispd)
