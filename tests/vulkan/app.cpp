@@ -1,0 +1,210 @@
+// App's life: the environment, the instance and the device.
+#include "app.hpp"
+
+#include <dlfcn.h>
+
+#include <filesystem>
+#include <thread>
+
+#include "base/text.hpp"
+
+namespace dispd::test {
+namespace {
+
+std::string lavapipe_manifest() {
+    for (const auto& entry : std::filesystem::directory_iterator("/usr/share/vulkan/icd.d")) {
+        if (entry.path().filename().string().starts_with("lvp_icd")) return entry.path();
+    }
+    throw std::runtime_error("lavapipe is not installed. Run tools/deps --tests.");
+}
+
+Driver& fresh_driver(const DriverTraits& traits) {
+    // The loader would load these anew for each instance, which takes longer than a test.
+    for (const char* library : {"libvulkan_lvp.so", "libVkLayer_khronos_validation.so"}) dlopen(library, RTLD_NOW);
+    Driver* driver = dispd_test_driver();
+    std::destroy_at(driver);
+    std::construct_at(driver)->traits = traits;
+    return *driver;
+}
+
+std::map<std::string, std::string> variables_for(const Scenario& scenario, const std::string& socket) {
+    auto variables = scenario.environment;
+    variables.emplace("DISPD_SOCKET", socket);
+    if (scenario.keeps_rules && validating_above) variables.emplace("DISPD_TEST_VALIDATE_ABOVE", "1");
+    return variables;
+}
+
+}  // namespace
+
+Environment::Environment(std::map<std::string, std::string> variables) : variables_(std::move(variables)) {
+    // Implicit layers go into the chain in the order of their folders.
+    variables_.emplace("XDG_DATA_DIRS", DISPD_TEST_DATA ":" DISPD_BUILD_DATA ":/usr/share");
+    variables_.emplace("VK_ICD_FILENAMES", lavapipe_manifest());
+    variables_.emplace("NODEVICE_SELECT", "1");
+    variables_.emplace("LP_NUM_THREADS", "2");
+    variables_.emplace("DISPD_ENABLE", "1");
+    variables_.emplace("DISPD_SOCKET", "/nonexistent/socket");
+    for (const auto& [name, value] : variables_) setenv(name.c_str(), value.c_str(), 1);
+}
+
+Environment::~Environment() {
+    for (const auto& variable : variables_) unsetenv(variable.first.c_str());
+}
+
+void ok(VkResult result) {
+    if (result != VK_SUCCESS) throw std::runtime_error(formatted("VkResult {}", static_cast<int>(result)));
+}
+
+bool eventually(const std::function<bool()>& condition) {
+    const Time end = Time::clock::now() + Duration(patience);
+    while (!condition()) {
+        if (Time::clock::now() > end) return false;
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    return true;
+}
+
+testing::AssertionResult refuses(const std::function<VkResult()>& call, VkResult expected, std::string_view text) {
+    testing::internal::CaptureStderr();
+    const VkResult result = call();
+    const std::string log = testing::internal::GetCapturedStderr();
+    if (result == expected && std::ranges::count(log, '\n') == 1 && log.find(text) != std::string::npos) {
+        return testing::AssertionSuccess();
+    }
+    return testing::AssertionFailure() << "it returned " << result << " and logged: " << log;
+}
+
+std::vector<Path> paths() {
+    const std::map<std::string, std::string> copy{{"DISPD_BUFFER_PATH", "copy"}};
+    return {{"host_memory", BufferPath::host_memory, {}},
+            {"copy", BufferPath::copy, {.environment = copy}},
+            {"staged_copy", BufferPath::copy, {.driver = {.is_gpu = true, .lacks = {"VK_EXT_external_memory_host"}}}}};
+}
+
+App::App(const Scenario& scenario)
+    : service(scenario.displays, scenario.clock),
+      environment(variables_for(scenario, service.socket())),
+      driver(fresh_driver(scenario.driver)) {
+    create_instance(scenario.keeps_rules);
+    create_device(scenario);
+}
+
+void App::create_instance(bool validated) {
+    std::vector layers{driver_layer_name};
+    if (validated && !validating_above) layers.push_back("VK_LAYER_KHRONOS_validation");
+    const std::array extensions{"VK_KHR_surface",
+                                "VK_KHR_display",
+                                "VK_KHR_get_display_properties2",
+                                "VK_KHR_get_surface_capabilities2",
+                                "VK_EXT_acquire_drm_display",
+                                "VK_EXT_direct_mode_display",
+                                "VK_EXT_display_surface_counter",
+                                "VK_EXT_surface_maintenance1",
+                                "VK_EXT_swapchain_colorspace",
+                                "VK_KHR_surface_protected_capabilities",
+                                "VK_EXT_headless_surface",
+                                "VK_EXT_debug_utils"};
+    const VkDebugUtilsMessengerCreateInfoEXT listener{
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+        .messageSeverity =
+            VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_PERFORMANCE_BIT_EXT,
+        .pfnUserCallback = [](auto, auto, const VkDebugUtilsMessengerCallbackDataEXT* data, void* user) -> VkBool32 {
+            // That one only says that the presentation engine will have work to do, which is what tests want.
+            if (std::string_view(data->pMessageIdName).ends_with("SwapchainPreTransform")) return VK_FALSE;
+            App& app = *static_cast<App*>(user);
+            const std::lock_guard lock(app.mutex_);
+            app.complaints_ += std::string(data->pMessage) + "\n";
+            return VK_FALSE;
+        },
+        .pUserData = this};
+    const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
+    const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                    &listener,
+                                    0,
+                                    &application,
+                                    static_cast<std::uint32_t>(layers.size()),
+                                    layers.data(),
+                                    extensions.size(),
+                                    extensions.data()};
+    ok(vkCreateInstance(&info, nullptr, &instance));
+    ok(COMMAND(*this, vkCreateDebugUtilsMessengerEXT)(instance, &listener, nullptr, &messenger_));
+    gpu = listed<VkPhysicalDevice>(vkEnumeratePhysicalDevices, instance).at(0);
+}
+
+void App::create_device(const Scenario& scenario) {
+    std::vector extensions{"VK_KHR_swapchain",
+                           "VK_KHR_incremental_present",
+                           "VK_KHR_present_id",
+                           "VK_KHR_present_wait",
+                           "VK_KHR_swapchain_mutable_format",
+                           "VK_KHR_image_format_list",
+                           "VK_EXT_display_control",
+                           "VK_EXT_hdr_metadata",
+                           "VK_EXT_swapchain_maintenance1",
+                           "VK_GOOGLE_display_timing"};
+    if (scenario.display_swapchain) extensions.push_back("VK_KHR_display_swapchain");
+    VkPhysicalDevicePresentIdFeaturesKHR id{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, nullptr,
+                                            VK_TRUE};
+    VkPhysicalDeviceVulkan13Features core{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
+                                          .pNext = &id,
+                                          .privateData = VK_TRUE,
+                                          .synchronization2 = VK_TRUE};
+    VkPhysicalDevicePresentWaitFeaturesKHR wait{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, &core,
+                                                VK_TRUE};
+    const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT maintenance{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, &wait, VK_TRUE};
+    const float priority = 1;
+    const VkDeviceQueueCreateInfo queues{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+    const VkDeviceCreateInfo info{
+        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,          &maintenance,     0, 1, &queues, 0, nullptr,
+        static_cast<std::uint32_t>(extensions.size()), extensions.data()};
+    ok(vkCreateDevice(gpu, &info, nullptr, &device));
+    EXPECT_TRUE(maintenance.pNext == &wait && core.pNext == &id) << "the app's chain was changed";
+    vkGetDeviceQueue(device, 0, 0, &queue);
+
+    const VkCommandPoolCreateInfo pool{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr,
+                                       VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT};
+    ok(vkCreateCommandPool(device, &pool, nullptr, &pool_));
+    const VkCommandBufferAllocateInfo one{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool_,
+                                          VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+    ok(vkAllocateCommandBuffers(device, &one, &commands_));
+    done_ = fence();
+}
+
+App::~App() {
+    driver.calls_until_failure = -1;
+    driver.rendering = false;
+    driver.rendering.notify_all();
+    vkDeviceWaitIdle(device);
+    for (const VkSwapchainKHR each : swapchains_) vkDestroySwapchainKHR(device, each, nullptr);
+    for (const VkFence each : fences_) vkDestroyFence(device, each, nullptr);
+    for (const VkSemaphore each : semaphores_) vkDestroySemaphore(device, each, nullptr);
+    vkDestroyCommandPool(device, pool_, nullptr);
+    vkDestroyDevice(device, nullptr);
+    for (const VkSurfaceKHR each : surfaces_) vkDestroySurfaceKHR(instance, each, nullptr);
+    COMMAND(*this, vkDestroyDebugUtilsMessengerEXT)(instance, messenger_, nullptr);
+    vkDestroyInstance(instance, nullptr);
+    EXPECT_TRUE(complaints_.empty()) << complaints_;
+    EXPECT_EQ(driver.overlapping_submits, 0U);
+}
+
+std::string App::take_complaints() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(complaints_, {});
+}
+
+std::uint32_t App::colour(std::size_t display) {
+    const Picture picture = service.screen(display);
+    return picture.pixels.at(picture.extent.height / 2 * picture.extent.width + picture.extent.width / 2);
+}
+
+DisplayStatus App::status(const std::string& display) const {
+    return client::Session({.socket = service.socket(), .start_service = false}).status(display);
+}
+
+void App::with_output(const std::function<void(VirtualOutput&)>& task, std::size_t display) {
+    service.call([&](VirtualBackend& backend, service::Service&) { task(backend.output(display)); });
+}
+
+}  // namespace dispd::test

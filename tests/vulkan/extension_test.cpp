@@ -1,0 +1,352 @@
+// The device extensions beyond VK_KHR_swapchain.
+#include <future>
+
+#include "app.hpp"
+
+namespace dispd::test {
+namespace {
+
+constexpr std::uint64_t period_at_60_hz = 16'666'667;
+
+std::uint64_t counter_of(const App& app, const Chain& chain) {
+    std::uint64_t value = 0;
+    ok(COMMAND(app, vkGetSwapchainCounterEXT)(app.device, chain.handle, VK_SURFACE_COUNTER_VBLANK_BIT_EXT, &value));
+    return value;
+}
+
+Chain counting_swapchain(App& app) {
+    const VkSwapchainCounterCreateInfoEXT counters{VK_STRUCTURE_TYPE_SWAPCHAIN_COUNTER_CREATE_INFO_EXT, nullptr,
+                                                   VK_SURFACE_COUNTER_VBLANK_BIT_EXT};
+    auto info = app.swapchain_info();
+    info.pNext = &counters;
+    return app.swapchain(info);
+}
+
+void set_power(const App& app, VkDisplayPowerStateEXT state) {
+    const VkDisplayPowerInfoEXT info{VK_STRUCTURE_TYPE_DISPLAY_POWER_INFO_EXT, nullptr, state};
+    ok(COMMAND(app, vkDisplayPowerControlEXT)(app.device, app.displays()[0].display, &info));
+}
+
+VkFence first_pixel_fence(const App& app) {
+    const VkDisplayEventInfoEXT info{VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT, nullptr,
+                                     VK_DISPLAY_EVENT_TYPE_FIRST_PIXEL_OUT_EXT};
+    VkFence fence = VK_NULL_HANDLE;
+    ok(COMMAND(app, vkRegisterDisplayEventEXT)(app.device, app.displays()[0].display, &info, nullptr, &fence));
+    return fence;
+}
+
+TEST(Counter, CountsVblanksWhetherOrNotAnythingIsPresented) {
+    App app;
+    const Chain chain = counting_swapchain(app);
+    app.show(chain, red);
+    const std::uint64_t start = counter_of(app, chain);
+    app.service.vblank(5);
+    EXPECT_EQ(counter_of(app, chain), start + 5);
+    app.show(chain, green);
+    EXPECT_EQ(counter_of(app, chain), start + 6);
+}
+
+TEST(Counter, DoesNotGoBackWithANewSwapchain) {
+    App app;
+    const Chain first = counting_swapchain(app);
+    app.show(first, red);
+    app.service.vblank(3);
+    const std::uint64_t before = counter_of(app, first);
+    app.destroy(first);
+    app.service.vblank(2);
+    EXPECT_EQ(counter_of(app, counting_swapchain(app)), before + 2);
+}
+
+TEST(Power, OffKeepsTheAppAndTheCounterRunningAndOnBringsThePictureBack) {
+    App app;
+    const Chain chain = counting_swapchain(app);
+    app.show(chain, red);
+    for (const auto state : {VK_DISPLAY_POWER_STATE_OFF_EXT, VK_DISPLAY_POWER_STATE_SUSPEND_EXT}) {
+        const std::uint64_t before = counter_of(app, chain);
+        set_power(app, state);
+        for (const std::uint32_t frame : {1U, 2U, green}) {
+            app.send(chain, frame);
+            app.service.advance(std::chrono::milliseconds(40));
+        }
+        EXPECT_EQ(app.status().state, DisplayState::off);
+        EXPECT_GT(counter_of(app, chain), before);
+        set_power(app, VK_DISPLAY_POWER_STATE_ON_EXT);
+        app.service.advance(std::chrono::milliseconds(40));
+        EXPECT_EQ(app.colour(), green);
+    }
+}
+
+TEST(EventFence, FirstPixelOutFiresAtTheNextVblankWithoutAQueue) {
+    App app;
+    app.show(app.swapchain(), red);
+    const unsigned submits = app.driver.submits;
+    const VkFence fence = first_pixel_fence(app);
+    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_NOT_READY);
+    EXPECT_EQ(vkWaitForFences(app.device, 1, &fence, VK_TRUE, 1'000'000), VK_TIMEOUT);
+    auto waiter =
+        std::async(std::launch::async, [&] { return vkWaitForFences(app.device, 1, &fence, VK_TRUE, UINT64_MAX); });
+    app.service.vblank();
+    EXPECT_EQ(waiter.get(), VK_SUCCESS);
+    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_SUCCESS);
+    EXPECT_EQ(app.driver.submits, submits);
+    ok(vkResetFences(app.device, 1, &fence));
+    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_NOT_READY);
+    vkDestroyFence(app.device, fence, nullptr);
+}
+
+TEST(EventFence, IsWaitedForAlongsideOrdinaryFences) {
+    for (const bool event_first : {true, false}) {
+        App app;
+        app.show(app.swapchain(), red);
+        const std::array fences{app.fence(), first_pixel_fence(app)};
+        const auto wait = [&](VkBool32 all, std::uint64_t timeout) {
+            return vkWaitForFences(app.device, 2, fences.data(), all, timeout);
+        };
+        const auto fire = [&](bool event) {
+            event ? app.service.vblank() : ok(vkQueueSubmit(app.queue, 0, nullptr, fences[0]));
+        };
+        EXPECT_EQ(wait(VK_FALSE, 0), VK_TIMEOUT);
+        EXPECT_EQ(wait(VK_FALSE, 2'000'000), VK_TIMEOUT);
+        fire(event_first);
+        EXPECT_EQ(wait(VK_FALSE, patience), VK_SUCCESS);
+        EXPECT_EQ(wait(VK_TRUE, 1'000'000), VK_TIMEOUT);
+        fire(!event_first);
+        EXPECT_EQ(wait(VK_TRUE, patience), VK_SUCCESS);
+        vkDestroyFence(app.device, fences[1], nullptr);
+    }
+}
+
+TEST(EventFence, MayBeDestroyedBeforeItFires) {
+    App app;
+    app.show(app.swapchain(), red);
+    vkDestroyFence(app.device, first_pixel_fence(app), nullptr);
+    // This one may well get the same handle.
+    const VkFence ordinary = app.fence();
+    const VkFence later = first_pixel_fence(app);
+    app.service.vblank();
+    EXPECT_EQ(vkWaitForFences(app.device, 1, &later, VK_TRUE, patience), VK_SUCCESS);
+    EXPECT_EQ(vkGetFenceStatus(app.device, ordinary), VK_NOT_READY);
+    vkDestroyFence(app.device, later, nullptr);
+}
+
+TEST(EventFence, HotplugFiresWhenAMonitorGoes) {
+    App app({.keeps_rules = !validating_above});  // Debian 12's validation loses track of a fence made in this way.
+    const VkDeviceEventInfoEXT info{VK_STRUCTURE_TYPE_DEVICE_EVENT_INFO_EXT, nullptr,
+                                    VK_DEVICE_EVENT_TYPE_DISPLAY_HOTPLUG_EXT};
+    VkFence fence = VK_NULL_HANDLE;
+    ok(COMMAND(app, vkRegisterDeviceEventEXT)(app.device, &info, nullptr, &fence));
+    app.show(app.swapchain(), red);
+    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_NOT_READY);
+    app.with_output([](VirtualOutput& output) {
+        DisplayInfo unplugged = output.info();
+        unplugged.connected = false;
+        unplugged.modes.clear();
+        output.change(unplugged);
+    });
+    EXPECT_EQ(vkWaitForFences(app.device, 1, &fence, VK_TRUE, patience), VK_SUCCESS);
+    vkDestroyFence(app.device, fence, nullptr);
+}
+
+void send_with_id(App& app, const Chain& chain, std::uint64_t id) {
+    const VkPresentIdKHR info{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
+    app.send(chain, static_cast<std::uint32_t>(id), &info);
+}
+
+TEST(PresentWait, EndsWhenThatFrameOrALaterOneIsOnScreen) {
+    App app;
+    const Chain chain = app.swapchain(VK_PRESENT_MODE_FIFO_KHR, 4);
+    const auto wait = std::bind_front(COMMAND(app, vkWaitForPresentKHR), app.device, chain.handle);
+    app.send(chain, red);
+    send_with_id(app, chain, 10);
+    send_with_id(app, chain, 20);
+    app.service.vblank();
+    EXPECT_EQ(wait(10U, 1'000'000U), VK_TIMEOUT);
+    app.service.vblank();
+    EXPECT_EQ(wait(10U, patience), VK_SUCCESS);
+    EXPECT_EQ(wait(15U, 0U), VK_TIMEOUT);
+    app.service.vblank();
+    EXPECT_EQ(wait(15U, patience), VK_SUCCESS);
+    EXPECT_EQ(wait(10U, 0U), VK_SUCCESS);
+}
+
+TEST(PresentWait, MayStartBeforeThePresentAndEndsForAReplacedFrame) {
+    App app({.keeps_rules = !validating_above});  // The rule that forbade this has been dropped from the specification.
+    const Chain chain = app.swapchain(VK_PRESENT_MODE_MAILBOX_KHR, 3);
+    app.show(chain, red);
+    auto waiter =
+        std::async(std::launch::async, COMMAND(app, vkWaitForPresentKHR), app.device, chain.handle, 1, patience);
+    send_with_id(app, chain, 1);
+    send_with_id(app, chain, 2);
+    app.service.vblank();
+    EXPECT_EQ(waiter.get(), VK_SUCCESS);
+    EXPECT_EQ(app.colour(), 2U);
+}
+
+TEST(PresentWait, EndsWhenTheSwapchainGoesOutOfDate) {
+    App app;
+    const Chain chain = app.swapchain();
+    send_with_id(app, chain, 1);
+    app.service.stop();
+    EXPECT_EQ(COMMAND(app, vkWaitForPresentKHR)(app.device, chain.handle, 1, UINT64_MAX), VK_ERROR_OUT_OF_DATE_KHR);
+}
+
+TEST(DisplayTiming, HoldsAFrameUntilItsTimeAndReportsEachOnce) {
+    App app;
+    const Chain chain = app.swapchain(VK_PRESENT_MODE_FIFO_KHR, 3);
+    VkRefreshCycleDurationGOOGLE cycle{};
+    ok(COMMAND(app, vkGetRefreshCycleDurationGOOGLE)(app.device, chain.handle, &cycle));
+    EXPECT_NEAR(static_cast<double>(cycle.refreshDuration), period_at_60_hz, 1);
+    app.show(chain, red);
+    const auto start = static_cast<std::uint64_t>(app.service.now().time_since_epoch().count());
+    for (const VkPresentTimeGOOGLE time : {VkPresentTimeGOOGLE{7, 0}, {8, start + period_at_60_hz * 7 / 2}}) {
+        const VkPresentTimesInfoGOOGLE times{VK_STRUCTURE_TYPE_PRESENT_TIMES_INFO_GOOGLE, nullptr, 1, &time};
+        app.send(chain, time.presentID, &times);
+    }
+    app.service.vblank(3);
+    EXPECT_EQ(app.colour(), 7U);
+    app.service.vblank();
+    EXPECT_EQ(app.colour(), 8U);
+
+    const auto past = std::bind_front(COMMAND(app, vkGetPastPresentationTimingGOOGLE), app.device, chain.handle);
+    std::uint32_t count = 0;
+    ASSERT_TRUE(eventually([&] { return past(&count, nullptr) == VK_SUCCESS && count == 2; }));
+    VkPastPresentationTimingGOOGLE timing{};
+    const auto vblanks = [&](std::uint64_t time) { return static_cast<double>(time - start) / period_at_60_hz; };
+    count = 1;
+    EXPECT_EQ(past(&count, &timing), VK_INCOMPLETE);
+    EXPECT_EQ(timing.presentID, 7U);
+    EXPECT_NEAR(vblanks(timing.actualPresentTime), 1, 0.001);
+    EXPECT_EQ(timing.earliestPresentTime, timing.actualPresentTime);
+    EXPECT_EQ(past(&count, &timing), VK_SUCCESS);
+    EXPECT_NEAR(vblanks(timing.desiredPresentTime), 3.5, 0.001);
+    EXPECT_NEAR(vblanks(timing.actualPresentTime), 4, 0.001);
+    EXPECT_NEAR(vblanks(timing.earliestPresentTime), 2, 0.001);
+    EXPECT_NEAR(vblanks(start + timing.presentMargin), 2, 0.001);
+    ok(past(&count, nullptr));
+    EXPECT_EQ(count, 0U);
+}
+
+TEST(Maintenance, APresentFenceSignalsOnceTheSemaphoreIsFree) {
+    for (const bool is_gpu : {false, true}) {
+        App app({.driver = {.is_gpu = is_gpu}});
+        const Chain chain = app.swapchain();
+        const VkFence fence = app.fence();
+        const VkSwapchainPresentFenceInfoEXT info{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1,
+                                                  &fence};
+        const VkSemaphore drawn = app.semaphore();
+        for (int frame = 0; frame < 2; ++frame) {
+            const std::uint32_t image = app.acquire(chain);
+            app.paint(chain.images[image], red, VK_NULL_HANDLE, drawn);
+            app.driver.rendering = !is_gpu;
+            ok(app.present_only(chain, image, &info, drawn));
+            EXPECT_TRUE(is_gpu || vkGetFenceStatus(app.device, fence) == VK_NOT_READY);
+            app.driver.rendering = false;
+            app.driver.rendering.notify_all();
+            EXPECT_EQ(vkWaitForFences(app.device, 1, &fence, VK_TRUE, patience), VK_SUCCESS);
+            ok(vkResetFences(app.device, 1, &fence));
+        }
+    }
+}
+
+TEST(Maintenance, ThePresentModeChangesWithoutANewSwapchainAndStaysChanged) {
+    App app;
+    const std::array modes{VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR};
+    const VkSwapchainPresentModesCreateInfoEXT both{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_MODES_CREATE_INFO_EXT, nullptr,
+                                                    2, modes.data()};
+    auto info = app.swapchain_info();
+    info.pNext = &both;
+    info.minImageCount = 3;
+    info.flags = VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_EXT;
+    const Chain chain = app.swapchain(info);
+    app.show(chain, red);
+    const VkSwapchainPresentModeInfoEXT to_mailbox{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_MODE_INFO_EXT, nullptr, 1,
+                                                   &modes[1]};
+    app.send(chain, 1, &to_mailbox);
+    for (const std::uint32_t frame : {2U, 3U, 4U}) app.send(chain, frame);
+    app.service.vblank();
+    EXPECT_EQ(app.colour(), 4U);
+}
+
+TEST(Maintenance, AReleasedImageCanBeAcquiredAgainAndIsNeverShown) {
+    App app;
+    const Chain chain = app.swapchain();
+    app.show(chain, red);
+    const std::uint32_t image = app.acquire(chain);
+    app.paint(chain.images[image], green);
+    const VkReleaseSwapchainImagesInfoEXT info{VK_STRUCTURE_TYPE_RELEASE_SWAPCHAIN_IMAGES_INFO_EXT, nullptr,
+                                               chain.handle, 1, &image};
+    ok(COMMAND(app, vkReleaseSwapchainImagesEXT)(app.device, &info));
+    app.service.vblank();
+    EXPECT_EQ(app.colour(), red);
+    EXPECT_EQ(app.acquire(chain), image);
+}
+
+TEST(Hdr, MetadataReachesTheDisplayInWireUnitsAndGoesWithTheSwapchain) {
+    App app;
+    auto info = app.swapchain_info();
+    info.imageFormat = VK_FORMAT_A2B10G10R10_UNORM_PACK32;
+    info.imageColorSpace = VK_COLOR_SPACE_HDR10_ST2084_EXT;
+    const Chain chain = app.swapchain(info);
+    const VkHdrMetadataEXT metadata{VK_STRUCTURE_TYPE_HDR_METADATA_EXT,
+                                    nullptr,
+                                    {0.708F, 0.292F},
+                                    {0.17F, 0.797F},
+                                    {0.131F, 0.046F},
+                                    {0.3127F, 0.329F},
+                                    1000,
+                                    0.005F,
+                                    1e9F,
+                                    -1};
+    COMMAND(app, vkSetHdrMetadataEXT)(app.device, 1, &chain.handle, &metadata);
+    app.show(chain, red);
+    const HdrMetadata expected{{35400, 14600}, {8500, 39850}, {6550, 2300}, {15635, 16450}, 1000, 50, 65535, 0};
+    app.with_output([&](VirtualOutput& output) { EXPECT_EQ(output.scene().hdr, expected); });
+    app.destroy(chain);
+    app.service.vblank(2);
+    app.with_output([&](VirtualOutput& output) { EXPECT_FALSE(output.scene().hdr); });
+}
+
+TEST(SharedSwapchains, OneIsCreatedAndSeveralAreIncompatible) {
+    App app({.displays = {virtual_display(1, small_mode), virtual_display(2, small_mode)}, .display_swapchain = true});
+    const std::array infos{app.swapchain_info(), app.swapchain_info(app.surface(app.surface_info(1)))};
+    std::array<VkSwapchainKHR, 2> handles{};
+    EXPECT_TRUE(
+        refuses([&] { return vkCreateSharedSwapchainsKHR(app.device, 2, infos.data(), nullptr, handles.data()); },
+                VK_ERROR_INCOMPATIBLE_DISPLAY_KHR, "one swapchain for each"));
+    ok(vkCreateSharedSwapchainsKHR(app.device, 1, infos.data(), nullptr, handles.data()));
+    const Chain chain{handles[0], screen_size, listed<VkImage>(vkGetSwapchainImagesKHR, app.device, handles[0])};
+    EXPECT_TRUE(alike(app.show(chain, red), solid(screen_size, red)));
+    app.destroy(chain);
+}
+
+TEST(DeviceGroups, OneDevicePresentsLocally) {
+    App app;
+    const auto info = app.swapchain_info();
+    VkDeviceGroupPresentCapabilitiesKHR group{.sType = VK_STRUCTURE_TYPE_DEVICE_GROUP_PRESENT_CAPABILITIES_KHR};
+    ok(vkGetDeviceGroupPresentCapabilitiesKHR(app.device, &group));
+    EXPECT_EQ(group.presentMask[0], 1U);
+    VkDeviceGroupPresentModeFlagsKHR modes = 0;
+    ok(vkGetDeviceGroupSurfacePresentModesKHR(app.device, info.surface, &modes));
+    EXPECT_EQ(modes, VkFlags{VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR});
+    EXPECT_EQ(listed<VkRect2D>(vkGetPhysicalDevicePresentRectanglesKHR, app.gpu, info.surface).at(0).extent.width, 64U);
+
+    const Chain chain = app.swapchain(info);
+    const VkAcquireNextImageInfoKHR acquire{VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
+                                            nullptr,
+                                            chain.handle,
+                                            patience,
+                                            app.semaphore(),
+                                            VK_NULL_HANDLE,
+                                            1};
+    std::uint32_t image = 0;
+    ok(vkAcquireNextImage2KHR(app.device, &acquire, &image));
+    app.paint(chain.images[image], red, acquire.semaphore);
+    const VkDeviceGroupPresentInfoKHR local{VK_STRUCTURE_TYPE_DEVICE_GROUP_PRESENT_INFO_KHR, nullptr, 1,
+                                            group.presentMask, VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR};
+    ok(app.present(chain, image, &local));
+    app.service.vblank();
+    EXPECT_EQ(app.colour(), red);
+}
+
+}  // namespace
+}  // namespace dispd::test

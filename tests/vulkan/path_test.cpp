@@ -1,0 +1,94 @@
+// Which buffer path the layer takes, and what it says about the others.
+#include "app.hpp"
+#include "present/format.hpp"
+
+namespace dispd::test {
+namespace {
+
+/// Whether the display's one swapchain is on `path`, with `reason` among the reasons.
+testing::AssertionResult takes(const App& app, BufferPath path, std::string_view reason) {
+    const SwapchainStatus status = app.status().swapchains.at(0);
+    if (status.path == path && status.path_reason.find(reason) != std::string::npos) return testing::AssertionSuccess();
+    return testing::AssertionFailure() << "path " << static_cast<int>(status.path) << ": " << status.path_reason;
+}
+
+TEST(Paths, ACpuDriverRendersIntoHostMemoryAndSaysWhyNotIntoDmaBufs) {
+    App app;
+    app.swapchain();
+    EXPECT_TRUE(takes(app, BufferPath::host_memory, "dma-buf: "));
+}
+
+TEST(Paths, AGpuWithoutDmaBufsCopies) {
+    App app({.driver = {.is_gpu = true}});
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "host-memory: a GPU"));
+}
+
+TEST(Paths, AFailedImportLeadsToTheCopyPath) {
+    App app({.driver = {.broken = "vkGetMemoryHostPointerPropertiesEXT"}});
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "does not accept that memory"));
+}
+
+TEST(Paths, APlaneThatCannotTurnLeadsToTheCopyPath) {
+    Scenario scenario{.environment = {{"DISPD_ROTATE", "90"}}};
+    scenario.displays[0].planes[0].transforms = {Transform::identity};
+    App app(scenario);
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern({48, 64})), turned(pattern({48, 64}), 1)));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "cannot rotate"));
+}
+
+TEST(Paths, ARefusedTestCommitLeadsToTheCopyPath) {
+    App app;
+    app.with_output([](VirtualOutput& output) { output.faults().cannot_scale = true; });
+    auto info = app.swapchain_info();
+    info.imageExtent = {32, 24};
+    EXPECT_TRUE(alike(app.show(app.swapchain(info), pattern({32, 24})), resized(pattern({32, 24}), screen_size)));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "refuses"));
+}
+
+TEST(Paths, RectanglesOnAPlaneThatCannotScaleLeadToTheCopyPath) {
+    App app({.display_swapchain = true});
+    app.with_output([](VirtualOutput& output) { output.faults().cannot_scale = true; });
+    const VkDisplayPresentInfoKHR part{
+        VK_STRUCTURE_TYPE_DISPLAY_PRESENT_INFO_KHR, nullptr, {{0, 0}, {32, 24}}, {{0, 0}, {64, 48}}};
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size), &part), resized(pattern({32, 24}), screen_size)));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "VK_KHR_display_swapchain"));
+}
+
+TEST(Paths, TheCopyPassConvertsToAFormatThatThePlaneHas) {
+    for (const Format format : {Format::xbgr8888, Format::rgb565, Format::bgr565}) {
+        constexpr Extent odd{61, 47};
+        Scenario scenario{{virtual_display(1, {odd, small_mode.refresh})}};
+        scenario.displays[0].planes[0].formats = {{format, {linear_modifier}}};
+        App app(scenario);
+        EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(odd)), pattern(odd), format == Format::xbgr8888 ? 0 : 4));
+        EXPECT_TRUE(takes(app, BufferPath::copy, "XRGB8888"));
+        EXPECT_EQ(app.status().swapchains.at(0).format, format);
+    }
+}
+
+TEST(Paths, TheCopyPassFiltersUnlessTheScaleIsWhole) {
+    App app({.environment = {{"DISPD_BUFFER_PATH", "copy"}}});
+    auto info = app.swapchain_info();
+    info.imageExtent = {128, 96};
+    Picture stripes = solid({128, 96}, 0);
+    for (std::size_t i = 0; i < stripes.pixels.size(); i += 2) stripes.pixels[i] = 0xfefefe;
+    EXPECT_TRUE(alike(app.show(app.swapchain(info), stripes), solid(screen_size, 0x7f7f7f), 1));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "DISPD_BUFFER_PATH"));
+}
+
+TEST(Paths, AForcedOneThatCannotWorkIsAnErrorAndNotAnotherPath) {
+    App app({.environment = {{"DISPD_BUFFER_PATH", "dma-buf"}}});
+    const auto info = app.swapchain_info();
+    EXPECT_TRUE(refuses([&] { return app.create(info); }, VK_ERROR_INITIALIZATION_FAILED, "Unset DISPD_BUFFER_PATH"));
+}
+
+TEST(Paths, HostMemoryCanBeForcedOnAGpu) {
+    App app({.environment = {{"DISPD_BUFFER_PATH", "host-memory"}}, .driver = {.is_gpu = true}});
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+    EXPECT_TRUE(takes(app, BufferPath::host_memory, "DISPD_BUFFER_PATH"));
+}
+
+}  // namespace
+}  // namespace dispd::test

@@ -1,0 +1,54 @@
+// A layer that tests put below dispd's, where it stands for drivers that are not to hand: one that fails, one that
+// lacks an extension, a GPU, and one with a window system (VK_EXT_headless_surface).
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <atomic>
+#include <string>
+#include <vector>
+
+namespace dispd::test {
+
+inline constexpr const char* driver_layer_name = "VK_LAYER_DISPD_test_driver";
+
+/// How it behaves. Programs that cannot set this get `is_gpu` from DISPD_TEST_GPU, and `broken` from DISPD_TEST_BROKEN.
+struct DriverTraits {
+    bool is_gpu = false;
+    std::vector<std::string> lacks;  ///< Device extensions, as are the next.
+    std::vector<std::string> claims;
+    std::string broken;  ///< A command that always fails with VK_ERROR_INVALID_EXTERNAL_HANDLE.
+};
+
+struct Driver {
+    DriverTraits traits;
+
+    /// When this counts down to 0, that command fails with `failure`. Only commands that return a result count.
+    std::atomic<int> calls_until_failure = -1;
+    VkResult failure = VK_ERROR_OUT_OF_HOST_MEMORY;
+    std::atomic<const char*> failed_command = nullptr;
+
+    /// While it is set, vkQueueSubmit with a wait semaphore blocks, as a CPU driver's does while it renders.
+    std::atomic<bool> rendering = false;
+
+    // What it has seen.
+    std::vector<std::string> instance_extensions;
+    std::vector<std::string> device_extensions;
+    std::atomic<unsigned> submits = 0;
+    std::atomic<unsigned> overlapping_submits = 0;
+    std::vector<std::uint32_t> window_images;  ///< Those presented, in order.
+    unsigned window_waits = 0;
+    unsigned windows_destroyed = 0;
+    VkResult window_result = VK_SUCCESS;
+};
+
+inline constexpr VkExtent2D window_extent{123, 45};
+
+/// The layer's side: the stand-in for one of the window system's commands, or null.
+[[nodiscard]] PFN_vkVoidFunction window_command(std::string_view name);
+
+}  // namespace dispd::test
+
+extern "C" {
+__attribute__((visibility("default"))) dispd::test::Driver* dispd_test_driver();
+}
