@@ -120,7 +120,8 @@ VkClearColorValue background() {
 void draw_scene(VkCommandBuffer commands, VkExtent2D extent, std::string_view caption, double seconds) {
     const Canvas canvas{commands, static_cast<double>(extent.width), static_cast<double>(extent.height)};
     const double unit = std::min(canvas.width, canvas.height) / 100;
-    canvas.fill(std::fmod(seconds / 3, 1) * canvas.width, 0, unit / 2, canvas.height, night.towards(white, 0.3));
+    const double sweep = std::lerp(0.05, 0.95, std::fmod(seconds / 3, 1)) * canvas.width;
+    canvas.fill(sweep, 0, unit / 2, canvas.height, night.towards(white, 0.3));
     write_centred(canvas, "dispd", canvas.height / 2 - 38 * unit, std::ceil(2.6 * unit), white);
     write_centred(canvas, caption, canvas.height / 2 - 8 * unit, std::ceil(0.6 * unit), night.towards(white, 0.7));
     draw_wave(canvas, unit, seconds);
