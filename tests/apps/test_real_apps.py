@@ -1,0 +1,72 @@
+"""Unmodified apps from Debian 13's packages, judged by what the emulated monitor shows."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from harness import BUILD, boot
+from pictures import assert_is_vkcube
+
+PACKAGES = ["vkmark", "mpv", "retroarch", "libsdl2-tests", "libsdl3-tests", "qml-qt6", "qml6-module-qtquick",
+            "qt6-qpa-plugins"]
+# Four fields, so that a turn, a mirror, swapped channels and a wrong transfer function each show.
+CARD = np.array([[(200, 40, 40), (40, 200, 40)], [(40, 40, 200), (200, 200, 200)]], np.uint8)
+
+
+@pytest.fixture(scope="module")
+def guest():
+    card = BUILD / "test-output" / "card.png"
+    card.parent.mkdir(exist_ok=True)
+    Image.fromarray(CARD).resize((320, 240), Image.NEAREST).save(card)
+    return boot(Path(__file__).with_suffix(".sh"), ["virtio"], debian13=PACKAGES, env={"CARD": card},
+                steady=False, timeout=1700, options=["--cpus", "1"])
+
+
+def screen(guest, name):
+    """The app's picture, which must have reached the display with no copy."""
+    case = guest.case(name)
+    assert [swapchain["path"] for swapchain in case.json("status.json")["displays"][0]["swapchains"]] == ["dma-buf"]
+    picture = case.picture("screen.png")
+    assert picture.shape == (480, 640, 3)
+    return picture
+
+
+def test_vulkaninfo_lists_the_layers_extensions_and_sets_no_mode(guest):
+    case = guest.case("vulkaninfo")
+    device_extensions = case.text("app.out").split("Device Extensions: count")[1]
+    assert "VK_EXT_display_control" in device_extensions and "VK_GOOGLE_display_timing" in device_extensions
+    assert {(display["state"], display["modesets"]) for display in case.json("status.json")["displays"]} \
+        <= {("idle", 0), ("unplugged", 0)}
+
+
+def test_vkcube_draws_its_cube(guest):
+    assert_is_vkcube(screen(guest, "vkcube"))
+
+
+def test_vkmark_draws_its_cube(guest):
+    picture = screen(guest, "vkmark")
+    # Its field is a linear 0.2, in an sRGB image.
+    cube = (np.abs(picture - 124) > 1).any(axis=2)
+    assert 0.08 < cube.mean() < 0.4 and cube[240, 320]
+    assert not cube[:, [0, -1]].any() and not cube[[0, -1]].any()
+    # It is the RGB cube, so on each face one channel is at its end.
+    assert ((picture[cube] <= 1) | (picture[cube] >= 254)).any(axis=1).mean() > 0.99
+
+
+@pytest.mark.parametrize("app", ["mpv", "retroarch", "qt"])
+def test_an_app_shows_the_card(guest, app):
+    wrong = (np.abs(screen(guest, app) - CARD.repeat(240, axis=0).repeat(320, axis=1)) > 2).any(axis=2)
+    # Scalers blend the fields where they meet, and Qt's square turns in the middle.
+    wrong[236:244] = wrong[:, 316:324] = wrong[210:270, 290:350] = False
+    assert not wrong.any()
+
+
+@pytest.mark.parametrize("app", ["sdl2", "sdl3"])
+def test_sdl_fills_the_screen_from_its_colour_wheel(guest, app):
+    picture = screen(guest, app)
+    assert (picture == picture[0, 0]).all()
+    # The channels are three sines, a third of a turn apart, around 0.5.
+    sines = picture[0, 0] / 255 * 2 - 1
+    assert (sines.sum(), (sines ** 2).sum()) == pytest.approx((0, 1.5), abs=0.04)
