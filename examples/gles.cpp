@@ -23,7 +23,9 @@ static bool has(EGLDisplay egl, std::string_view extension) {
     return std::string_view(eglQueryString(egl, EGL_EXTENSIONS)).find(extension) != std::string_view::npos;
 }
 
-static EGLDisplay start_egl() {
+static EGLDisplay start_egl(const dispd::Connection& connection) {
+    // With no GPU, Mesa opens the display's card, and whoever opens a free card first is its master. Let dispd be.
+    const dispd::Swapchain claim(connection);
     EGLDisplay egl = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, nullptr);
     require(eglInitialize(egl, nullptr, nullptr), "start EGL: install libegl-mesa0 or the GPU's own driver");
     require(has(egl, "EGL_EXT_image_dma_buf_import_modifiers"), "use this EGL driver: it imports no dma-bufs");
@@ -127,9 +129,9 @@ static void present(EGLDisplay egl, dispd::Swapchain& swapchain, const dispd::Im
 }
 
 int main() try {
-    EGLDisplay egl = start_egl();
-    const GLint view = use_triangle();
     const dispd::Connection connection;
+    EGLDisplay egl = start_egl(connection);
+    const GLint view = use_triangle();
     dispd::Swapchain swapchain(connection, {.modifiers = modifiers(egl, dispd::Format::xrgb8888)});
     std::map<std::uint64_t, Target> targets;
     for (;;) {

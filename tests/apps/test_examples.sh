@@ -1,0 +1,30 @@
+# shellcheck shell=bash
+# The examples and the demo.
+
+# shellcheck source=tests/apps/showing.sh
+source "$SOURCE/tests/apps/showing.sh"
+
+export DISPD_MODE=640x480 GALLIVM_PERF=nopt
+
+# With no daemon and no `dispctl run`: an app on libdispd needs no set-up.
+clock() {
+  date --utc --set '2030-01-01 03:40:00'
+  start app env TZ=UTC example_clock
+  watch_app 2
+}
+
+# to_its_end PROGRAM...: validated. The daemon keeps the last frame up.
+to_its_end() {
+  start_daemon
+  # To see the program's own calls, validation must lie above dispd, and only an explicit layer can be put in order.
+  VK_ADD_LAYER_PATH=$BUILD/share/vulkan/implicit_layer.d VK_LOADER_DEBUG=layer \
+    VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation:VK_LAYER_DISPD_display "$@" >app.out 2>loader.txt
+  wait_for 10 has_shown 1
+  pause 0.1
+  snapshot screen
+}
+
+run_case clock clock
+run_case counter to_its_end example_counter
+run_case gles show 3 -- example_gles
+run_case demo to_its_end dispd-demo --present-mode all --seconds 0.25
