@@ -124,12 +124,11 @@ private:
 
     [[nodiscard]] std::vector<std::string> display_names() const override {
         if (displays_.empty()) throw backend_.why_no_output();
-        auto ordered = displays_;
-        std::ranges::stable_sort(ordered, {},
-                                 [](const auto& each) { return each->settings().order.value_or(INT_MAX); });
+        std::multimap<int, std::string> ordered;  // Equal ones stay in the backend's order.
+        for (const auto& each : displays_) ordered.emplace(each->settings().order.value_or(INT_MAX), each->info().name);
         std::vector<std::string> names;
         names.reserve(ordered.size());
-        for (const auto& each : ordered) names.push_back(each->info().name);
+        for (const auto& [order, name] : ordered) names.push_back(name);
         return names;
     }
 
