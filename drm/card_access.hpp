@@ -40,6 +40,7 @@ public:
     void release();
     /// Null unless claimed.
     [[nodiscard]] const std::shared_ptr<CardFile>& master() const { return master_; }
+    [[nodiscard]] unsigned claims() const { return claims_; }
     [[nodiscard]] bool suspended() const { return suspended_; }
     void seat_switched(bool in_front);
 

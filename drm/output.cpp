@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "base/thread.hpp"
 #include "drm/allocator.hpp"
 #include "drm/buffer.hpp"
 #include "drm/display_info.hpp"
@@ -92,6 +93,7 @@ void KmsOutput::claim(UniqueFd master) {
 }
 
 void KmsOutput::restore() {
+    flipper_.reset();
     if (!std::exchange(touched_, false) || suspended()) return;
     known_ = false;
     const auto show = [&](const PipeState& state) {
@@ -163,7 +165,31 @@ void KmsOutput::prepare_takeover() {
         std::ignore = apply(route(), {nullptr, PipeState{}, Commit::Kind::blocking});
 }
 
+bool KmsOutput::flip_urgently(const PipeState& state) {
+    const PipeState::Layer& primary = state.layers[0];
+    if (!known_ || !hardware_.atomic || !hardware_.vblank || !is_page_flip(state_, state) || primary.damage)
+        return false;
+    // Its locks could hold up another display of this card.
+    if (access_.claims() > 1 || !has_realtime_priority()) return false;
+    try {
+        if (!flipper_) flipper_.emplace(access_.master());
+    } catch (const std::system_error&) {
+        return false;
+    }
+    if (flipper_->busy()) return false;
+    flipper_->flip(pipe_->planes[0], primary.framebuffer, token());
+    return true;
+}
+
 std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
+    if (flipper_) {
+        // A commit would wait for the locks of an urgent flip that is stuck.
+        if (awaits_flip_ && flipper_->busy()) return std::make_error_code(std::errc::device_or_resource_busy);
+        if (const std::error_code error = flipper_->take_error()) {
+            log::warning("{}: the driver refused a flip: {}.", info_.name, error.message());
+            known_ = false;
+        }
+    }
     awaits_flip_ = false;
     flip_timer_.cancel();
     PipeState state;
@@ -178,7 +204,9 @@ std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
 
     ++commits_;
     CommitResult result;
-    if (pipe_ != nullptr) {
+    if (flip == Flip::urgent && flip_urgently(state)) {
+        result.event_follows = true;
+    } else if (pipe_ != nullptr) {
         if (!known_) prepare_takeover();
         result = apply(route(), {known_ ? &state_ : nullptr, state,
                                  tearing ? Commit::Kind::tearing : Commit::Kind::at_vblank, token()});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drm/card_access.hpp"
+#include "drm/flipper.hpp"
 #include "drm/flusher.hpp"
 #include "drm/pipe_state.hpp"
 
@@ -52,6 +53,8 @@ private:
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
     [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode) const;
     void prepare_takeover();
+    /// False if the flip must go the usual way.
+    [[nodiscard]] bool flip_urgently(const PipeState& state);
     void announce_change();
 
     EventLoop& loop_;
@@ -75,6 +78,7 @@ private:
     Buffers current_;
     Buffers previous_;
     std::optional<Time> vblank_requested_;
+    std::optional<Flipper> flipper_;
     std::optional<Flusher> flusher_;
     Timer flip_timer_;    ///< Stands in for the event of a commit that has none.
     Timer change_timer_;  ///< Calls the listener from the loop.

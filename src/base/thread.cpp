@@ -34,10 +34,15 @@ std::thread start_thread(const char* name, std::function<void()> body) {
     });
 }
 
-bool take_realtime_priority() {
+bool take_realtime_priority(pthread_t thread) {
     // The lowest level is enough to run ahead of renderers, and leaves audio and interrupt threads ahead of us.
     const sched_param lowest{.sched_priority = 1};
-    return sched_setscheduler(0, SCHED_RR | SCHED_RESET_ON_FORK, &lowest) == 0;
+    return pthread_setschedparam(thread, SCHED_RR | SCHED_RESET_ON_FORK, &lowest) == 0;
+}
+
+bool has_realtime_priority() {
+    const int policy = sched_getscheduler(0) & ~SCHED_RESET_ON_FORK;
+    return policy == SCHED_RR || policy == SCHED_FIFO;
 }
 
 }  // namespace dispd

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <pthread.h>
+
 #include <functional>
 #include <thread>
 
@@ -8,7 +10,8 @@ namespace dispd {
 /// Starts a named thread with every signal blocked, so that the host program's handlers never run on it.
 [[nodiscard]] std::thread start_thread(const char* name, std::function<void()> body);
 
-/// Gives the calling thread real-time priority if the system allows it, and says whether it did.
-bool take_realtime_priority();
+/// Gives a thread real-time priority if the system allows it, and says whether it did.
+bool take_realtime_priority(pthread_t thread = pthread_self());
+[[nodiscard]] bool has_realtime_priority();
 
 }  // namespace dispd

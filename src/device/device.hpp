@@ -55,6 +55,7 @@ struct Scene {
 
 enum class Flip {
     at_vblank,
+    urgent,   ///< As at_vblank, with that vblank so near that any wait for a CPU would miss it.
     tearing,  ///< Only with Tearing::flip, and only when the primary plane's buffer is all that changed.
 };
 

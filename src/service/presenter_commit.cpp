@@ -151,7 +151,10 @@ void Presenter::advance(const Plan& plan) {
         return;
     }
     const bool steady = crtc_ == Crtc::on && running_mode_ == scene.mode && !stale_;
-    if (const std::error_code error = commit(scene, Flip::at_vblank)) {
+    const Duration period = counter_.clock().period();
+    const bool urgent = steady && plan.in_time && !scene.vrr &&
+                        plan.target->time - started <= std::max(latch_.margin(period), period / 4);
+    if (const std::error_code error = commit(scene, urgent ? Flip::urgent : Flip::at_vblank)) {
         retry_.failed(info_.name, "the driver refused a commit: " + error.message(), started,
                       counter_.clock().period());
         for (std::size_t index = 0; index < max_planes && retry_.failing(); ++index) {
@@ -212,7 +215,7 @@ void Presenter::flipped(std::optional<DriverVblank> event) {
     const Time now = loop_.now();
 
     // The event of an async flip carries whichever vblank the driver last took note of.
-    if (event && commit.flip == Flip::at_vblank) {
+    if (event && commit.flip != Flip::tearing) {
         const Vblank vblank = counter_.observe(*event);
         if (commit.target && vblank.counter > *commit.target) {
             ++misses_;
