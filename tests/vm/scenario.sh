@@ -7,6 +7,8 @@ export DISPD_SOCKET=/run/dispd-test/socket
 export PATH=$BUILD/bin:$BUILD/tests:$PATH
 # Compiled shaders then survive from one case to the next.
 export MESA_SHADER_CACHE_DIR=/run/shader-cache
+# The guest has no GPU, and loading Mesa's other drivers would take a second of each Vulkan program's start.
+export VK_LOADER_DRIVERS_SELECT='lvp_*'
 mkdir -p "${DISPD_SOCKET%/*}"
 
 # run_case NAME COMMAND...: runs COMMAND under `set -e` in a folder of its own, which ends up as $OUT/NAME with the
