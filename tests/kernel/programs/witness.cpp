@@ -145,11 +145,15 @@ private:
     std::uint32_t y_percent_;
 };
 
-/// The vblank that was asked for, or nothing after `timeout_ns`.
-std::optional<drm_event_crtc_sequence> wait_for_vblank(const Screen& screen, std::int64_t timeout_ns) {
+bool vblank_comes(const Screen& screen, std::int64_t timeout_ns) {
     pollfd watched{.fd = screen.fd(), .events = POLLIN};
     const timespec timeout = as_timespec(timeout_ns);
-    if (ppoll(&watched, 1, &timeout, nullptr) <= 0) return std::nullopt;
+    return ppoll(&watched, 1, &timeout, nullptr) > 0;
+}
+
+/// The vblank that was asked for, or nothing after `timeout_ns`.
+std::optional<drm_event_crtc_sequence> wait_for_vblank(const Screen& screen, std::int64_t timeout_ns) {
+    if (!vblank_comes(screen, timeout_ns)) return std::nullopt;
     drm_event_crtc_sequence event{};
     require(read(screen.fd(), &event, sizeof event) == sizeof event, "read a vblank event");
     return event;
@@ -177,7 +181,9 @@ void print_sample(const char* kind, std::uint64_t sequence, std::int64_t time, S
             print_sample("vblank", sequence, vblank->time_ns, latest = screen.look());
         } else if (between_ns > 0) {
             const Sight sight = screen.look();
-            if (sight != latest) print_sample("between", sequence, now_ns(), latest = sight);
+            // A vblank during the look may be what made the change.
+            if (sight != latest && !vblank_comes(screen, 0))
+                print_sample("between", sequence, now_ns(), latest = sight);
         }
     }
 }
