@@ -1,7 +1,5 @@
 #include "vkapp/instance.hpp"
 
-#include <algorithm>
-
 namespace vkapp {
 
 Instance::Instance(const char* app_name, Extensions extensions) {
@@ -25,11 +23,15 @@ Instance::Instance(const char* app_name, Extensions extensions) {
 
 std::vector<VkPhysicalDevice> Instance::gpus() const {
     auto gpus = enumerate<VkPhysicalDevice>("vkEnumeratePhysicalDevices", vkEnumeratePhysicalDevices, *instance_);
-    std::ranges::stable_partition(gpus, [](VkPhysicalDevice gpu) {
+    std::vector<VkPhysicalDevice> cpus;
+    std::erase_if(gpus, [&](VkPhysicalDevice gpu) {
         VkPhysicalDeviceProperties properties{};
         vkGetPhysicalDeviceProperties(gpu, &properties);
-        return properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU;
+        const bool is_cpu = properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
+        if (is_cpu) cpus.push_back(gpu);
+        return is_cpu;
     });
+    gpus.insert(gpus.end(), cpus.begin(), cpus.end());
     return gpus;
 }
 
