@@ -63,7 +63,7 @@ def test_an_app_shows_the_card(guest, app):
     assert not wrong.any()
 
 
-@pytest.mark.parametrize("app", ["sdl2", "sdl3"])
+@pytest.mark.parametrize("app", ["sdl2-in-app", "sdl2-daemon", "sdl3-in-app", "sdl3-daemon"])
 def test_sdl_fills_the_screen_from_its_colour_wheel(guest, app):
     picture = screen(guest, app)
     assert (picture == picture[0, 0]).all()

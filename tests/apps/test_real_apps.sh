@@ -21,7 +21,16 @@ retroarch_on_card() {
   show 5 -- retroarch --verbose --config retroarch.cfg "$CARD"
 }
 
-sdl=/usr/libexec/installed-tests/SDL
+# sdl VERSION HOME: SDL opens the card itself, which must work both before dispd has it and after.
+sdl() {
+  if [[ $2 == daemon ]]; then
+    start_daemon
+    dispctl test --count 1
+  fi
+  start app dispctl run --workarounds -- "/usr/libexec/installed-tests/SDL$1/testvulkan" --geometry 640x480
+  watch_app 5
+}
+
 qt=(env QT_QPA_PLATFORM=vkkhrdisplay QSG_RHI_BACKEND=vulkan /usr/lib/qt6/bin/qml "$SOURCE/tests/apps/card.qml")
 
 run_case vulkaninfo query
@@ -29,6 +38,7 @@ run_case vkcube show 3 -- vkcube --wsi display
 run_case vkmark show 3 -- vkmark --winsys display --benchmark cube:duration=1000
 run_case mpv show 1 --workarounds -- mpv --gpu-context=displayvk --profile=fast --image-display-duration=inf "$CARD"
 run_case retroarch retroarch_on_card
-run_case sdl2 show 3 --workarounds -- "${sdl}2/testvulkan" --geometry 640x480
-run_case sdl3 show 3 --workarounds -- "${sdl}3/testvulkan" --geometry 640x480
+for version in 2 3; do
+  for home in in-app daemon; do run_case "sdl$version-$home" sdl "$version" "$home"; done
+done
 run_case qt show 2 -- "${qt[@]}"
