@@ -9,7 +9,7 @@ add_library(dispd_layer MODULE
     entry.cpp dispatch.cpp extensions.cpp vulkan.cpp
     instance.cpp displays.cpp surface.cpp device.cpp queue.cpp host_fences.cpp
     swapchain.cpp plan.cpp layout.cpp presenter.cpp frame_log.cpp
-    route.cpp dma_buf_route.cpp host_memory_route.cpp copy_route.cpp
+    route.cpp dma_buf_route.cpp host_memory_route.cpp copy_route.cpp gpu_copy_route.cpp cpu_copy_route.cpp
     copy_shader.cpp copy_target.cpp image_recipe.cpp memory.cpp copy.comp.inc
     instance_commands.cpp display_commands.cpp surface_commands.cpp swapchain_commands.cpp
     present_commands.cpp queue_commands.cpp fence_commands.cpp object_commands.cpp)

@@ -13,6 +13,15 @@ ImageRecipe with_modifier(ImageRecipe recipe, std::uint64_t modifier) {
     return recipe;
 }
 
+/// Plain linear tiling, for a driver that knows no modifiers. A CPU driver has no other layout, and lavapipe describes
+/// its one modifier so incompletely that validation objects to every view of such an image.
+std::optional<ImageRecipe> without_modifier(const Device& device, ImageRecipe recipe) {
+    recipe.tiling = VK_IMAGE_TILING_LINEAR;
+    recipe.handle_type = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+    if ((device.can.modifiers && !device.can.is_cpu) || !recipe.supported(device)) return std::nullopt;
+    return recipe;
+}
+
 std::vector<VkDrmFormatModifierPropertiesEXT> driver_modifiers(const Device& device, VkFormat format) {
     VkDrmFormatModifierPropertiesListEXT list{.sType = VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT};
     VkFormatProperties2 properties{VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, &list};
@@ -29,8 +38,10 @@ public:
     DmaBufRoute(const Factory& factory, const Plan& plan, const std::vector<std::uint64_t>& modifiers)
         : Route(factory, plan) {
         spec.buffers.modifiers = modifiers;
-        recipe = with_modifier(recipe, linear_modifier);
-        if (modifiers.empty()) request_own_layout(VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT);
+        const auto plain = modifiers.empty() ? without_modifier(factory.device, recipe) : std::nullopt;
+        recipe = plain.value_or(with_modifier(recipe, linear_modifier));
+        if (modifiers.empty())
+            request_own_layout(plain ? VK_IMAGE_ASPECT_COLOR_BIT : VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT);
     }
 
     void attach(const client::Image& buffer) override {
@@ -41,7 +52,7 @@ public:
         };
         if (buffer.layout.modifier != recipe.modifier ||
             !std::ranges::equal(buffer.layout.planes, recipe.planes, same)) {
-            fail(ErrorCode::unsupported, "the card gave buffers of differing layouts.");
+            fail(ErrorCode::unsupported, "the card and the Vulkan driver lay the buffers out differently.");
         }
         auto image = recipe.create(factory_);
         // GPU drivers keep an imported image's tiling with its memory, and most insist on this.
@@ -77,6 +88,10 @@ public:
 
 private:
     void adopt_layout(const BufferLayout& layout) {
+        if (recipe.tiling == VK_IMAGE_TILING_LINEAR) {
+            recipe.planes.push_back({.rowPitch = spec.buffers.pitch});
+            return;
+        }
         const auto known = driver_modifiers(factory_.device, recipe.format);
         const auto found =
             std::ranges::find(known, layout.modifier, &VkDrmFormatModifierPropertiesEXT::drmFormatModifier);
@@ -95,18 +110,22 @@ private:
 
 std::vector<std::vector<std::uint64_t>> modifier_choices(const Device& device, const Plan& plan) {
     constexpr auto unsupported = ErrorCode::unsupported;
-    if (!device.can.modifiers) fail(unsupported, "the Vulkan driver cannot import dma-bufs with modifiers.");
+    if (!device.can.dma_buf) fail(unsupported, "the Vulkan driver cannot import dma-bufs.");
     if (!plan.display.dma_buf) fail(unsupported, "the display's buffers are not dma-bufs.");
     const std::string_view name = describe(plan.spec.buffers.format).name;
     const PlaneFormat* scanout = find_format(plan.plane(), plan.spec.buffers.format);
     if (scanout == nullptr) fail(unsupported, "the plane cannot show {}.", name);
+    // A dumb buffer can have the pitch that such a driver insists on, and spares the service from loading GBM.
+    if (without_modifier(device, plan.recipe)) return {std::vector<std::uint64_t>{}};
+    if (!device.can.modifiers)
+        fail(unsupported, "the Vulkan driver has no modifiers, and no linear image for this usage.");
 
     std::vector<std::uint64_t> shared;
     std::vector<std::uint64_t> uncompressed;
     for (const auto& each : driver_modifiers(device, plan.recipe.format)) {
         const std::uint64_t modifier = each.drmFormatModifier;
         if (std::ranges::count(scanout->modifiers, modifier) == 0) continue;
-        if (!with_modifier(plan.recipe, modifier).importable(device)) continue;
+        if (!with_modifier(plan.recipe, modifier).supported(device)) continue;
         shared.push_back(modifier);
         if (each.drmFormatModifierPlaneCount == 1) uncompressed.push_back(modifier);
     }
@@ -114,15 +133,12 @@ std::vector<std::vector<std::uint64_t>> modifier_choices(const Device& device, c
         fail(unsupported, "the plane and the Vulkan driver share no modifier for {} in this usage.", name);
 
     // GBM takes the best of a set, which the plane may still refuse: when it rotates, or for want of bandwidth.
-    // A CPU driver gains nothing from GBM, and needs a pitch of its own choosing.
-    std::vector<std::vector<std::uint64_t>> choices;
-    const bool linear = std::ranges::count(shared, linear_modifier) != 0;
-    if (!device.can.is_cpu || !linear) {
-        choices.push_back(shared);
-        if (!uncompressed.empty() && uncompressed != shared) choices.push_back(uncompressed);
-        if (linear && choices.back().size() > 1) choices.push_back({linear_modifier});
+    std::vector choices(1, shared);
+    if (!uncompressed.empty() && uncompressed != shared) choices.push_back(uncompressed);
+    if (std::ranges::count(shared, linear_modifier) != 0) {
+        if (choices.back().size() > 1) choices.push_back({linear_modifier});
+        choices.emplace_back();
     }
-    if (linear) choices.emplace_back();
     return choices;
 }
 

@@ -14,7 +14,7 @@ public:
         }
         recipe.tiling = VK_IMAGE_TILING_LINEAR;
         recipe.handle_type = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
-        if (!recipe.importable(device)) {
+        if (!recipe.supported(device)) {
             fail(ErrorCode::unsupported, "the Vulkan driver cannot put this format and usage in mapped memory.");
         }
         request_own_layout(VK_IMAGE_ASPECT_COLOR_BIT);

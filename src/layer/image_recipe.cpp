@@ -45,7 +45,7 @@ Owned<VkImage> ImageRecipe::create(const Factory& factory) const {
     return factory.make(factory.device.vk.CreateImage, factory.device.vk.DestroyImage, info, "create an image");
 }
 
-bool ImageRecipe::importable(const Device& device) const {
+bool ImageRecipe::supported(const Device& device) const {
     VkPhysicalDeviceExternalImageFormatInfo external{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO,
                                                      nullptr, handle_type};
     VkPhysicalDeviceImageFormatInfo2 question{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
@@ -73,7 +73,8 @@ bool ImageRecipe::importable(const Device& device) const {
     check(result, "describe an image format");
     const VkExtent3D largest = answer.imageFormatProperties.maxExtent;
     return contains({largest.width, largest.height}, {0, 0, extent}) &&
-           (sharing.externalMemoryProperties.externalMemoryFeatures & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0;
+           (handle_type == 0 ||
+            (sharing.externalMemoryProperties.externalMemoryFeatures & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0);
 }
 
 void ImageRecipe::allow_view(VkFormat other) {

@@ -21,8 +21,8 @@ struct ImageRecipe {
     std::vector<VkSubresourceLayout> planes;  ///< With a modifier. Empty leaves the layout to the driver.
 
     [[nodiscard]] Owned<VkImage> create(const Factory& factory) const;
-    /// Whether the driver can make such an image in memory of `handle_type`.
-    [[nodiscard]] bool importable(const Device& device) const;
+    /// Whether the driver can make such an image and, if there is a `handle_type`, import its memory.
+    [[nodiscard]] bool supported(const Device& device) const;
     /// Lets views have `other` as their format.
     void allow_view(VkFormat other);
 };

@@ -94,6 +94,7 @@ void Presenter::present(PresentCall& call, FrameRequest frame, const Placement& 
     prepare(slot, call, frame.image, placement);
     route_.translate(frame);
     slot.frame = frame;
+    slot.placement = placement;
     slot.queue = &call.queue;
     slot.present_fence = VK_NULL_HANDLE;
 
@@ -126,7 +127,8 @@ bool Presenter::present_with_sync_file(const Slot& slot) {
     const VkSemaphoreGetFdInfoKHR info{VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr, slot.exported.get(),
                                        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
     int fd = -1;
-    if (device.vk.GetSemaphoreFdKHR(device.handle, &info, &fd) != VK_SUCCESS) {
+    if (const VkResult result = device.vk.GetSemaphoreFdKHR(device.handle, &info, &fd); result != VK_SUCCESS) {
+        if (result == VK_ERROR_DEVICE_LOST) failure_ = result;
         // The semaphore stays signalled, and later frames must not overtake this one, so there is no way back.
         log::warning("the Vulkan driver cannot export a sync file, so a thread waits for frames. Check ulimit -n.");
         exports_ = false;
@@ -147,7 +149,7 @@ void Presenter::wait_and_present(Slot& slot) {
         slot.fence_in_use = slot.submission.result == VK_SUCCESS;
         check(slot.submission.result, "submit a present");
         check(device.vk.WaitForFences(device.handle, 1, &slot.done.get(), VK_TRUE, UINT64_MAX), "finish a frame");
-        route_.finish(frame.image);
+        route_.finish(frame.image, slot.placement);
         buffers_.present(frame);
         return VK_SUCCESS;
     });
@@ -165,8 +167,8 @@ void Presenter::wait_and_present(Slot& slot) {
 
 void Presenter::run() {
     // Behind a CPU driver's rasteriser threads, a finished frame would wait a whole time slice. A thread that copies
-    // frames runs for too long to be put ahead of the service.
-    if (!route_.finishes_on_cpu()) take_realtime_priority();
+    // frames, or waits in a GPU driver that may spin, runs for too long to be put level with the service.
+    if (factory_.device.can.is_cpu && !route_.finishes_on_cpu()) take_realtime_priority();
     std::unique_lock lock(mutex_);
     for (;;) {
         changed_.wait(lock, [&] { return stopping_ || !waiting_.empty(); });

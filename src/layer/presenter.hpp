@@ -52,6 +52,7 @@ private:
         // For the thread.
         Queue* queue = nullptr;
         FrameRequest frame;
+        Placement placement;
         VkFence present_fence = VK_NULL_HANDLE;
     };
 

@@ -23,12 +23,11 @@ public:
     virtual void attach(const client::Image& buffer) = 0;
 
     /// Whether a present has commands to run after the app's.
-    [[nodiscard]] virtual bool has_commands() const = 0;
-    virtual void record(VkCommandBuffer commands, std::uint32_t image, std::uint32_t family,
-                        const Placement& placement) = 0;
+    [[nodiscard]] virtual bool has_commands() const { return false; }
+    virtual void record(VkCommandBuffer, std::uint32_t /*image*/, std::uint32_t /*family*/, const Placement&) {}
     /// Whether finish() must run between the end of those commands and the present.
     [[nodiscard]] virtual bool finishes_on_cpu() const { return false; }
-    virtual void finish(std::uint32_t /*image*/) {}
+    virtual void finish(std::uint32_t /*image*/, const Placement&) {}
     /// Turns a request about the app's image into one about the scan-out buffer.
     virtual void translate(FrameRequest& /*frame*/) const {}
 

@@ -87,7 +87,8 @@ FrameRequest Swapchain::describe_frame(const PresentRequest& request) {
         if (!frame.placement)
             complain("the whole image is shown. Keep srcRect within the image and dstRect within the mode.");
     }
-    if (request.region != nullptr) frame.damage = plan_.layout.damage(*request.region);
+    const bool moved = std::exchange(last_placement_, frame.placement) != frame.placement;
+    if (request.region != nullptr && !moved) frame.damage = plan_.layout.damage(*request.region);
     return frame;
 }
 

@@ -56,6 +56,7 @@ private:
     std::array<std::atomic<bool>, max_images> acquired_{};
     PresentMode present_mode_;
     std::uint64_t serial_ = 0;
+    std::optional<Placement> last_placement_;
     bool complained_ = false;
 
     std::mutex mutex_;  ///< For the rest, which any thread may ask for.
