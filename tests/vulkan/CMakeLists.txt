@@ -5,7 +5,7 @@ set(test_data ${PROJECT_BINARY_DIR}/tests/share)
 configure_file(test_driver.json ${test_data}/vulkan/explicit_layer.d/test_driver.json COPYONLY)
 configure_file(validation_above.json ${test_data}/vulkan/implicit_layer.d/validation_above.json COPYONLY)
 
-add_library(VkLayer_test_driver SHARED test_driver.cpp test_driver_window.cpp)
+add_library(VkLayer_test_driver SHARED test_driver.cpp test_driver_sharing.cpp test_driver_window.cpp)
 target_link_libraries(VkLayer_test_driver PRIVATE Vulkan::Headers)
 target_compile_options(VkLayer_test_driver PRIVATE -O0)
 set_target_properties(VkLayer_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

@@ -3,6 +3,7 @@
 
 #include <dlfcn.h>
 
+#include <cstring>
 #include <filesystem>
 #include <thread>
 
@@ -74,10 +75,20 @@ testing::AssertionResult refuses(const std::function<VkResult()>& call, VkResult
     return testing::AssertionFailure() << "it returned " << result << " and logged: " << log;
 }
 
+Scenario sharing_gpu() {
+    Scenario scenario{.driver = {.is_gpu = true,
+                                 .shares = true,
+                                 .claims = {"VK_EXT_external_memory_dma_buf", "VK_EXT_image_drm_format_modifier",
+                                            "VK_EXT_queue_family_foreign", "VK_KHR_external_semaphore_fd"}}};
+    scenario.displays[0].dma_buf = true;
+    return scenario;
+}
+
 std::vector<Path> paths() {
-    const std::map<std::string, std::string> copy{{"DISPD_BUFFER_PATH", "copy"}};
-    return {{"host_memory", BufferPath::host_memory, {}},
-            {"copy", BufferPath::copy, {.environment = copy}},
+    return {{"dma_buf", BufferPath::dma_buf, sharing_gpu()},
+            {"host_memory", BufferPath::host_memory, {}},
+            {"cpu_copy", BufferPath::copy, {.environment = {{"DISPD_BUFFER_PATH", "copy"}}}},
+            {"gpu_copy", BufferPath::copy, {.driver = {.is_gpu = true}}},
             {"staged_copy", BufferPath::copy, {.driver = {.is_gpu = true, .lacks = {"VK_EXT_external_memory_host"}}}}};
 }
 
@@ -111,7 +122,7 @@ void App::create_instance(bool validated) {
         .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_PERFORMANCE_BIT_EXT,
         .pfnUserCallback = [](auto, auto, const VkDebugUtilsMessengerCallbackDataEXT* data, void* user) -> VkBool32 {
             // That one only says that the presentation engine will have work to do, which is what tests want.
-            if (std::string_view(data->pMessageIdName).ends_with("SwapchainPreTransform")) return VK_FALSE;
+            if (std::strstr(data->pMessage, "will transform the image content") != nullptr) return VK_FALSE;
             App& app = *static_cast<App*>(user);
             const std::lock_guard lock(app.mutex_);
             app.complaints_ += std::string(data->pMessage) + "\n";

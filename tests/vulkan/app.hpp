@@ -153,6 +153,9 @@ private:
     std::vector<VkSemaphore> semaphores_;
 };
 
+/// A stand-in for a GPU and a card that share dma-bufs. tests/kernel has the real thing.
+[[nodiscard]] Scenario sharing_gpu();
+
 /// A buffer path, and the scenario in which the layer takes it.
 struct Path {
     const char* name;
@@ -160,7 +163,7 @@ struct Path {
     Scenario scenario;
     friend void PrintTo(const Path& path, std::ostream* out) { *out << path.name; }
 };
-/// Each one that runs with no card: the plane does the work, or the copy pass does, with or without an import.
+/// Each way in which a frame can travel.
 [[nodiscard]] std::vector<Path> paths();
 
 }  // namespace dispd::test

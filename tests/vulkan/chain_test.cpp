@@ -275,7 +275,7 @@ TEST(Windows, PassThroughUntouchedAndHaveNoVblankCounter) {
 }
 
 TEST(Windows, CanShareOnePresentWithADisplay) {
-    App app({.keeps_rules = false});
+    App app({.driver = {.lacks = {"VK_EXT_swapchain_maintenance1"}}, .keeps_rules = false});
     const Chain window = app.swapchain(app.swapchain_info(app.window()));
     const Chain display = app.swapchain();
     const std::array handles{window.handle, display.handle};

@@ -175,7 +175,7 @@ TEST_P(FaultsOnEachPath, ALostDeviceIsReportedAndNothingHangs) {
     const std::uint32_t image = app.acquire(chain);
     app.paint(chain.images[image], red);
     const VkSemaphore acquired = app.semaphore();
-    // The last fence is waited for and reset, the batch is submitted, and then comes the wait for it.
+    // The last fence is waited for and reset, the batch is submitted, and then comes the export or the wait.
     app.driver.failure = VK_ERROR_DEVICE_LOST;
     app.driver.calls_until_failure = 3;
     EXPECT_THAT(app.present_only(chain, image), AnyOf(VK_SUCCESS, VK_ERROR_DEVICE_LOST));

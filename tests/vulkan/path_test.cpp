@@ -1,4 +1,6 @@
 // Which buffer path the layer takes, and what it says about the others.
+#include <sys/eventfd.h>
+
 #include "app.hpp"
 #include "present/format.hpp"
 
@@ -68,14 +70,51 @@ TEST(Paths, TheCopyPassConvertsToAFormatThatThePlaneHas) {
     }
 }
 
-TEST(Paths, TheCopyPassFiltersUnlessTheScaleIsWhole) {
-    App app({.environment = {{"DISPD_BUFFER_PATH", "copy"}}});
+TEST(Paths, TheCopyShaderFiltersUnlessTheScaleIsWhole) {
+    App app({.environment = {{"DISPD_BUFFER_PATH", "copy"}}, .driver = {.is_gpu = true}});
     auto info = app.swapchain_info();
     info.imageExtent = {128, 96};
     Picture stripes = solid({128, 96}, 0);
     for (std::size_t i = 0; i < stripes.pixels.size(); i += 2) stripes.pixels[i] = 0xfefefe;
     EXPECT_TRUE(alike(app.show(app.swapchain(info), stripes), solid(screen_size, 0x7f7f7f), 1));
     EXPECT_TRUE(takes(app, BufferPath::copy, "DISPD_BUFFER_PATH"));
+}
+
+TEST(Paths, AGpuHandsItsImageToTheDisplayAndTheFrameWaitsForItsSyncFile) {
+    App app(sharing_gpu());
+    const Chain chain = app.swapchain();
+    app.show(chain, red);
+    EXPECT_EQ(app.driver.hand_overs, 1U);
+    const UniqueFd rendered(eventfd(0, EFD_CLOEXEC));
+    app.driver.sync_file = rendered.get();
+    EXPECT_TRUE(alike(app.show(chain, green), solid(screen_size, red)));
+    EXPECT_EQ(app.status().frames.presented, 2U);
+    eventfd_write(rendered.get(), 1);
+    app.service.vblank();
+    EXPECT_EQ(app.colour(), green);
+}
+
+TEST(Paths, EachRefusedSetOfModifiersLeadsToAPlainerOne) {
+    Scenario scenario = sharing_gpu();
+    scenario.displays[0].planes[0].formats[0].modifiers = {compressed_modifier, tiled_modifier, linear_modifier};
+    // All three, then those of one memory plane, then linear, then a dumb buffer.
+    for (int refusals = 0; refusals <= 4; ++refusals) {
+        App app(scenario);
+        app.driver.refused_imports = refusals;
+        EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+        EXPECT_TRUE(takes(app, refusals < 4 ? BufferPath::dma_buf : BufferPath::copy, "")) << refusals;
+    }
+}
+
+TEST(Paths, AGpuAndAPlaneWithNoModifierThatWorksCopy) {
+    for (const auto& [modifier, reason] :
+         {std::pair{std::uint64_t{0x99}, "share no modifier"}, {tiled_modifier, "only linear"}}) {
+        Scenario scenario = sharing_gpu();
+        scenario.displays[0].planes[0].formats[0].modifiers = {modifier};
+        App app(scenario);
+        EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+        EXPECT_TRUE(takes(app, BufferPath::copy, reason));
+    }
 }
 
 TEST(Paths, AForcedOneThatCannotWorkIsAnErrorAndNotAnotherPath) {

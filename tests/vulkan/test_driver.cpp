@@ -16,6 +16,7 @@ PFN_vkGetInstanceProcAddr next_instance_lookup = nullptr;
 PFN_vkGetDeviceProcAddr next_device_lookup = nullptr;
 PFN_vkEnumerateDeviceExtensionProperties next_list_extensions = nullptr;
 PFN_vkGetPhysicalDeviceProperties next_get_properties = nullptr;
+PFN_vkGetPhysicalDeviceFormatProperties2 next_get_format_properties = nullptr;
 
 template <typename Function>
 Function below(const char* name) {
@@ -119,6 +120,8 @@ VkResult create_instance(const VkInstanceCreateInfo* info, const VkAllocationCal
     next_instance = *out;
     // Asked any later, the loader would answer with the top of the chain.
     next_list_extensions = below<PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties");
+    next_get_format_properties =
+        below<PFN_vkGetPhysicalDeviceFormatProperties2>("vkGetPhysicalDeviceFormatProperties2");
     next_get_properties = below<PFN_vkGetPhysicalDeviceProperties>("vkGetPhysicalDeviceProperties");
     return result;
 }
@@ -130,7 +133,12 @@ VkResult create_device(VkPhysicalDevice gpu, const VkDeviceCreateInfo* info, con
     link.u.pLayerInfo = link.u.pLayerInfo->pNext;
     driver.device_extensions.assign(info->ppEnabledExtensionNames,
                                     info->ppEnabledExtensionNames + info->enabledExtensionCount);
-    return below<PFN_vkCreateDevice>("vkCreateDevice")(gpu, info, callbacks, out);
+    std::vector real(info->ppEnabledExtensionNames, info->ppEnabledExtensionNames + info->enabledExtensionCount);
+    std::erase_if(real, [](const char* name) { return std::ranges::count(driver.traits.claims, name) != 0; });
+    VkDeviceCreateInfo passed = *info;
+    passed.enabledExtensionCount = static_cast<std::uint32_t>(real.size());
+    passed.ppEnabledExtensionNames = real.data();
+    return below<PFN_vkCreateDevice>("vkCreateDevice")(gpu, &passed, callbacks, out);
 }
 
 VkResult list_extensions(VkPhysicalDevice gpu, const char* layer, std::uint32_t* count, VkExtensionProperties* out) {
@@ -153,10 +161,24 @@ void get_properties(VkPhysicalDevice gpu, VkPhysicalDeviceProperties* out) {
     if (driver.traits.is_gpu) out->deviceType = VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
 }
 
+/// Lavapipe fills in only the first version of the list of modifiers, and validation reads only the second.
+void get_format_properties(VkPhysicalDevice gpu, VkFormat format, VkFormatProperties2* out) {
+    next_get_format_properties(gpu, format, out);
+    for (auto* link = static_cast<VkBaseOutStructure*>(out->pNext); link != nullptr; link = link->pNext) {
+        if (!driver.traits.is_gpu || link->sType != VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_2_EXT)
+            continue;
+        auto& list = *reinterpret_cast<VkDrmFormatModifierPropertiesList2EXT*>(link);
+        list.drmFormatModifierCount = 1;
+        if (list.pDrmFormatModifierProperties == nullptr) continue;
+        *list.pDrmFormatModifierProperties = {0, 1, out->formatProperties.linearTilingFeatures};
+    }
+}
+
 PFN_vkVoidFunction device_lookup(VkDevice device, const char* command) {
     const std::string_view name = command;
     if (name == "vkGetDeviceProcAddr") return erased(device_lookup);
-    const auto next = next_device_lookup(device, command);
+    auto next = next_device_lookup(device, command);
+    if (driver.traits.shares) next = sharing_command(name, next);
     if (next == nullptr) return nullptr;
     if (const auto own = window_command(name)) return own;
     if (name != "vkQueueSubmit") return made_fallible(name, next);
@@ -172,7 +194,9 @@ PFN_vkVoidFunction instance_lookup(VkInstance instance, const char* command) {
     if (name == "vkEnumerateDeviceExtensionProperties") return erased(list_extensions);
     if (name == "vkGetPhysicalDeviceProperties") return erased(get_properties);
     if (const auto own = window_command(name)) return own;
-    const auto next = instance != VK_NULL_HANDLE ? next_instance_lookup(instance, command) : nullptr;
+    auto next = instance != VK_NULL_HANDLE ? next_instance_lookup(instance, command) : nullptr;
+    if (name.starts_with("vkGetPhysicalDeviceFormatProperties2")) next = erased(get_format_properties);
+    if (driver.traits.shares && name.starts_with("vkGetPhysicalDevice")) next = sharing_command(name, next);
     return name.starts_with("vkGetPhysicalDevice") ? made_fallible(name, next) : next;
 }
 

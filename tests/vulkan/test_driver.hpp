@@ -15,6 +15,7 @@ inline constexpr const char* driver_layer_name = "VK_LAYER_DISPD_test_driver";
 /// How it behaves. Programs that cannot set this get `is_gpu` from DISPD_TEST_GPU, and `broken` from DISPD_TEST_BROKEN.
 struct DriverTraits {
     bool is_gpu = false;
+    bool shares = false;             ///< It imports dma-bufs with modifiers, and exports sync files.
     std::vector<std::string> lacks;  ///< Device extensions, as are the next.
     std::vector<std::string> claims;
     std::string broken;  ///< A command that always fails with VK_ERROR_INVALID_EXTERNAL_HANDLE.
@@ -31,7 +32,12 @@ struct Driver {
     /// While it is set, vkQueueSubmit with a wait semaphore blocks, as a CPU driver's does while it renders.
     std::atomic<bool> rendering = false;
 
+    /// Unless it is -1, each sync file that the driver exports is a copy of this descriptor.
+    std::atomic<int> sync_file = -1;
+    std::atomic<int> refused_imports = 0;  ///< This many of the next imports of a dma-buf fail.
+
     // What it has seen.
+    std::atomic<unsigned> hand_overs = 0;  ///< Recorded releases of an image to the foreign queue family.
     std::vector<std::string> instance_extensions;
     std::vector<std::string> device_extensions;
     std::atomic<unsigned> submits = 0;
@@ -42,10 +48,14 @@ struct Driver {
     VkResult window_result = VK_SUCCESS;
 };
 
+inline constexpr std::uint64_t tiled_modifier = 0x71;
+inline constexpr std::uint64_t compressed_modifier = 0x72;
 inline constexpr VkExtent2D window_extent{123, 45};
 
 /// The layer's side: the stand-in for one of the window system's commands, or null.
 [[nodiscard]] PFN_vkVoidFunction window_command(std::string_view name);
+/// What a driver that shares has in the place of `next`.
+[[nodiscard]] PFN_vkVoidFunction sharing_command(std::string_view name, PFN_vkVoidFunction next);
 
 }  // namespace dispd::test
 

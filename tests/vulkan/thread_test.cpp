@@ -14,6 +14,7 @@ protected:
     static Scenario scenario() {
         Scenario result = GetParam().scenario;
         result.displays = {virtual_display(1, fast_mode), virtual_display(2, fast_mode)};
+        for (DisplayInfo& display : result.displays) display.dma_buf = result.driver.shares;
         result.clock = EventLoop::Clock::real;
         // Validation wants a swapchain on one thread at a time, which is more than the layer asks.
         result.keeps_rules = !validating_above;
