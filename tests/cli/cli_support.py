@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import time
 from pathlib import Path
@@ -66,9 +67,13 @@ class Machine:
     def start_pattern(self, *arguments, name="dispctl", display=FIRST):
         """Returns once its frames are on screen."""
         app = self.start(name, "test", *arguments, executable=BIN / "dispctl")
-        wait_until(self.socket.exists)
+        wait_until(self.listens)
         wait_until(lambda: any(swapchain["frames"]["shown"] > 2 for swapchain in self.status(display)["swapchains"]))
         return app
+
+    def listens(self):
+        with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as probe:
+            return probe.connect_ex(str(self.socket)) == 0
 
     def log(self):
         return (self.folder / "daemon.log").read_text()
