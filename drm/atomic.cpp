@@ -98,6 +98,15 @@ void add_leftovers(AtomicRequest& request, const Route& route) {
     }
 }
 
+/// Some drivers have a gamma table but no property for it, and those of virtual machines hide the cursor plane from
+/// atomic clients. Only the legacy ioctls reach these.
+void clear_hidden_leftovers(const Route& route) {
+    const Crtc& crtc = route.pipe.crtc;
+    if (!crtc.gamma_lut) reset_legacy_gamma(route.fd, crtc);
+    if (std::ranges::count(route.hardware.planes, Plane::Type::cursor, &Plane::type) == 0)
+        drmModeSetCursor(route.fd, crtc.id, 0, 0, 0);
+}
+
 /// Takes the connector and the pipe's planes away from any other CRTC that the last master gave them to.
 void add_eviction(AtomicRequest& request, const Route& route) {
     const std::uint32_t feeder = read_route(route.fd, route.connector.id);
@@ -149,7 +158,7 @@ CommitResult commit_atomic(const Route& route, const Commit& commit) {
             add_eviction(request, route);
         } else {
             if (const std::error_code error = evict(route)) return {error};
-            if (!route.pipe.crtc.gamma_lut) reset_legacy_gamma(route.fd, route.pipe.crtc);
+            clear_hidden_leftovers(route);
         }
         add_leftovers(request, route);
     }

@@ -82,12 +82,12 @@ void Card::update(std::vector<Connector> connectors) {
 }
 
 void Card::probe() {
-    probe_again_ = probing_;
-    if (probing_) return;
+    probe_again_ = access_.probing();
+    if (probe_again_) return;
     auto found = std::make_shared<std::optional<std::vector<Connector>>>();
     auto work = [found, master = std::weak_ptr(access_.master()), lock = access_.probe_lock(), path = hardware_.path] {
         try {
-            if (const auto file = master.lock()) {
+            if (const auto file = master.lock(); file && !file->is_lease()) {
                 *found = read_connectors(file->fd(), Probe::yes);
             } else {
                 const std::scoped_lock guard(*lock);
@@ -100,11 +100,11 @@ void Card::probe() {
     loop_.offload(std::move(work), [found, weak = weak_from_this()] {
         if (const auto card = weak.lock()) card->finish_probe(std::move(*found));
     });
-    probing_ = true;
+    access_.set_probing(true);
 }
 
 void Card::finish_probe(std::optional<std::vector<Connector>> connectors) {
-    probing_ = false;
+    access_.set_probing(false);
     // Another master may not have probed yet.
     const bool complete = connectors && std::ranges::none_of(*connectors, &Connector::needs_probe);
     if (connectors) update(std::move(*connectors));

@@ -39,7 +39,6 @@ private:
     Hardware hardware_;
     CardAccess access_;
     std::vector<std::unique_ptr<KmsOutput>> outputs_;
-    bool probing_ = false;
     bool probe_again_ = false;
     unsigned failed_probes_ = 0;
     Timer retry_timer_;

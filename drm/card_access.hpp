@@ -44,6 +44,9 @@ public:
     [[nodiscard]] bool suspended() const { return suspended_; }
     void seat_switched(bool in_front);
 
+    /// While the worker probes, any query about a connector would wait for it.
+    [[nodiscard]] bool probing() const { return probing_; }
+    void set_probing(bool probing) { probing_ = probing; }
     /// A probe of an unclaimed card holds this while it is master, so that a claim waits for it instead of failing.
     [[nodiscard]] const std::shared_ptr<std::mutex>& probe_lock() const { return probe_lock_; }
 
@@ -58,6 +61,7 @@ private:
     std::string path_;
     SeatSource seats_;
     Listener& listener_;
+    bool probing_ = false;
     std::shared_ptr<std::mutex> probe_lock_ = std::make_shared<std::mutex>();
 
     std::shared_ptr<CardFile> queries_;

@@ -1,6 +1,7 @@
 #include "drm/card_file.hpp"
 
 #include <xf86drm.h>
+#include <xf86drmMode.h>
 
 #include "base/error.hpp"
 #include "drm/gbm.hpp"
@@ -19,6 +20,14 @@ CardFile::CardFile(std::string path, UniqueFd fd) : path_(std::move(path)), fd_(
 }
 
 CardFile::~CardFile() = default;
+
+bool CardFile::is_lease() const {
+    // The kernel tells only indirectly: it refuses a lease of a lease before it looks for the objects, here one that
+    // cannot exist.
+    const std::uint32_t no_object = 0;
+    std::uint32_t lessee = 0;
+    return drmModeCreateLease(fd(), &no_object, 1, 0, &lessee) == -EINVAL;
+}
 
 GbmDevice* CardFile::gbm() {
     if (!std::exchange(gbm_tried_, true)) gbm_ = GbmDevice::create(fd());

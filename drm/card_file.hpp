@@ -22,6 +22,9 @@ public:
     [[nodiscard]] int fd() const { return fd_.get(); }
     [[nodiscard]] bool is_atomic() const { return atomic_; }
 
+    /// Whether it is master of only some of the card's objects, which another master has lent out. It sees no others.
+    [[nodiscard]] bool is_lease() const;
+
     /// Loads GBM and its driver at the first call. Null if there is none. For the worker alone.
     [[nodiscard]] GbmDevice* gbm();
 

@@ -1,6 +1,8 @@
 extern "C" {
 #include <libseat.h>
 }
+#include <linux/kd.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 
@@ -37,6 +39,23 @@ bool manager_is_likely() {
     return environment("LIBSEAT_BACKEND") || environment("XDG_SEAT") || seatd_listens();
 }
 
+/// A manager turns the VT's keyboard off, expecting a compositor to read the input devices. Nothing here does, so
+/// someone who started an app from that VT could neither interrupt it nor switch away.
+class Keyboard {
+public:
+    Keyboard() {
+        if (terminal_ && ioctl(terminal_.get(), KDGKBMODE, &mode_) != 0) terminal_.reset();
+    }
+
+    void put_back() const {
+        if (terminal_) ioctl(terminal_.get(), KDSKBMODE, static_cast<unsigned long>(mode_));
+    }
+
+private:
+    UniqueFd terminal_{open("/dev/tty", O_RDONLY | O_CLOEXEC | O_NONBLOCK)};  ///< Empty unless it is a VT.
+    int mode_ = K_UNICODE;
+};
+
 class ManagedSeat final : public Seat, public std::enable_shared_from_this<ManagedSeat> {
 public:
     /// Throws Error.
@@ -65,18 +84,25 @@ public:
         int fd = -1;
         const int device = api_.libseat_open_device(seat_.get(), path.c_str(), &fd);
         if (device < 0) fail_errno(formatted("get {} from the seat manager", path));
-        UniqueFd card(fd);
-        devices_[path] = device;
+        devices_[path] = {device, UniqueFd(fd)};
         dispatch();
+        UniqueFd card = UniqueFd::duplicate(fd);
+        if (!card) fail_errno(formatted("open {}", path));
         return card;
     }
 
     void close_card(const std::string& path) override {
-        if (const auto device = devices_.extract(path)) api_.libseat_close_device(seat_.get(), device.mapped());
+        if (const auto device = devices_.extract(path)) api_.libseat_close_device(seat_.get(), device.mapped().id);
         dispatch();
     }
 
 private:
+    /// With logind the id is the descriptor's number, which must still be open when the device is closed.
+    struct Device {
+        int id = -1;
+        UniqueFd fd;
+    };
+
     /// Also needed after each request, since an event that was read along with its reply leaves the socket quiet.
     void dispatch() {
         if (api_.libseat_dispatch(seat_.get(), 0) >= 0) return;
@@ -89,6 +115,7 @@ private:
         auto& self = *static_cast<ManagedSeat*>(data);
         self.enabled_ = enabled;
         self.owes_reply_ = self.owes_reply_ || !enabled;
+        if (enabled) self.keyboard_.put_back();
         self.announce_.set(self.loop_.now());
     }
 
@@ -114,7 +141,8 @@ private:
     bool in_front_ = false;  ///< What has been announced.
     bool owes_reply_ = false;
     bool broken_ = false;
-    std::map<std::string, int> devices_;
+    std::map<std::string, Device> devices_;
+    Keyboard keyboard_;
     Timer announce_;
     std::unique_ptr<libseat, decltype(&libseat_close_seat)> seat_;
     FdWatch watch_;

@@ -43,6 +43,10 @@ KmsOutput::~KmsOutput() {
 void KmsOutput::update(Connector connector, const Pipe* pipe) {
     const bool replugged = connector.connected && (!connector_.connected || connector.edid != connector_.edid);
     if (replugged) log_edid_warnings(connector);
+    if (connector.link_is_bad() && !connector_.link_is_bad() && is_lit()) {
+        log::warning("{}: the link to the monitor has failed. Training it again; if this recurs, check the cable.",
+                     connector.name);
+    }
     new_monitor_ = new_monitor_ || (replugged && is_lit());
     const bool disturbed = replugged || connector.link_is_bad() || pipe != pipe_;
     if (disturbed) known_ = false;
@@ -70,6 +74,8 @@ void KmsOutput::switched() {
 
 std::uint32_t KmsOutput::running_crtc() const {
     if (known_) return state_.active ? pipe_->crtc.id : 0;
+    if (!connector_.connected) return 0;
+    if (access_.probing()) return connector_.current_crtc;
     const int fd = access_.query_fd();
     if (fd < 0 || read_value(fd, connector_.id, connector_.dpms) != DRM_MODE_DPMS_ON) return 0;
     return read_route(fd, connector_.id);
@@ -90,6 +96,23 @@ void KmsOutput::claim(UniqueFd master) {
         fail(error.code(), "cannot drive {}: {}", info_.name, error.what());
     }
     claimed_ = true;
+    if (access_.master()->is_lease()) take_leased_pipe();
+}
+
+void KmsOutput::take_leased_pipe() {
+    const ResourcesPtr leased(drmModeGetResources(access_.master()->fd()));
+    const auto crtcs =
+        leased ? std::span(leased->crtcs, static_cast<std::size_t>(leased->count_crtcs)) : std::span<std::uint32_t>();
+    const auto is_leased = [&](const Pipe& pipe) { return std::ranges::count(crtcs, pipe.crtc.id) != 0; };
+    if (pipe_ != nullptr && is_leased(*pipe_)) return;
+    for (std::size_t i = 0; i < hardware_.pipes.size(); ++i) {
+        const Pipe& pipe = hardware_.pipes[i];
+        if (!is_leased(pipe) || pipe.planes.empty() || (connector_.possible_crtcs >> i & 1U) == 0) continue;
+        pipe_ = &pipe;
+        info_ = describe_display(hardware_, connector_, pipe_);
+        change_timer_.set(loop_.now());
+        return;
+    }
 }
 
 void KmsOutput::restore() {

@@ -52,6 +52,8 @@ private:
     [[nodiscard]] std::uint32_t running_crtc() const;
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
     [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode) const;
+    /// Whoever granted a lease has chosen the CRTC.
+    void take_leased_pipe();
     void prepare_takeover();
     /// False if the flip must go the usual way.
     [[nodiscard]] bool flip_urgently(const PipeState& state);

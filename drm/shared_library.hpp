@@ -28,6 +28,7 @@ private:
 };
 
 /// Declares a member with the name and type of a C function, found in the member `library`.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name to declare
 #define DISPD_IMPORT(function) decltype(&::function) function = library.find<decltype(&::function)>(#function)
 
 }  // namespace dispd::drm

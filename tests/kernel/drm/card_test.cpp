@@ -6,6 +6,13 @@
 #include <thread>
 
 namespace dispd::test {
+namespace {
+
+std::string sysfs_folder(const DisplayInfo& display) {
+    return "/sys/class/drm/" + std::filesystem::path(display.card).filename().string();
+}
+
+}  // namespace
 
 void CardTest::SetUp() {
     setenv("DISPD_DRM_LEGACY", GetParam().ends_with("_legacy") ? "1" : "", 1);
@@ -75,9 +82,12 @@ std::uint32_t CardTest::crtc() const {
 }
 
 void CardTest::force_status(const std::string& connector, const char* status) const {
-    const std::string card = "/sys/class/drm/" + std::filesystem::path(info().card).filename().string();
-    std::ofstream(card + "-" + connector + "/status") << status;
-    std::ofstream(card + "/uevent") << "change";
+    std::ofstream(sysfs_folder(info()) + "-" + connector + "/status") << status;
+    announce_hotplug();
+}
+
+void CardTest::announce_hotplug() const {
+    std::ofstream(sysfs_folder(info()) + "/uevent") << "change";
 }
 
 std::size_t count_descriptors(std::string_view target_prefix) {

@@ -30,6 +30,7 @@ protected:
     [[nodiscard]] std::uint32_t crtc() const;
     /// Writes to a connector's `status` in sysfs, and has the kernel announce the change.
     void force_status(const std::string& connector, const char* status) const;
+    void announce_hotplug() const;
 
     EventLoop loop;
     std::unique_ptr<Backend> backend;

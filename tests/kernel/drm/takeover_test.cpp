@@ -3,10 +3,13 @@
 #include <linux/vt.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
+#include <atomic>
 #include <fstream>
 
 #include "card_test.hpp"
 #include "ioctl_hook.hpp"
+#include "kernel/programs/program.hpp"
 
 namespace dispd::test {
 namespace {
@@ -114,6 +117,71 @@ TEST_P(CardWithTwoHeads, SecondMonitorComesAndGoesWhileTheFirstKeepsItsPicture) 
     EXPECT_EQ(framebuffer(), first);
     EXPECT_EQ(changes, 0U);
     EXPECT_TRUE(show(scene_of(3)));
+}
+
+TEST_P(CardWithTwoHeads, CursorThatAtomicClientsCannotSeeIsTurnedOff) {
+    const UniqueFd last_master(open(info().card.c_str(), O_RDWR | O_CLOEXEC));
+    ASSERT_EQ(drmSetClientCap(last_master.get(), DRM_CLIENT_CAP_UNIVERSAL_PLANES, 1), 0);
+    drm_mode_create_dumb cursor{.height = 64, .width = 64, .bpp = 32};
+    ASSERT_EQ(drmIoctl(last_master.get(), DRM_IOCTL_MODE_CREATE_DUMB, &cursor), 0);
+    ASSERT_EQ(drmModeSetCursor(last_master.get(), crtc(), cursor.handle, 64, 64), 0);
+    drmDropMaster(last_master.get());
+    const auto planes_on = [&] {
+        const auto all = owned(drmModeGetPlaneResources(last_master.get()), drmModeFreePlaneResources);
+        return std::ranges::count_if(std::span(all->planes, all->count_planes), [&](std::uint32_t id) {
+            return owned(drmModeGetPlane(last_master.get(), id), drmModeFreePlane)->fb_id != 0;
+        });
+    };
+    ASSERT_EQ(planes_on(), 2);
+    output->claim({});
+    ASSERT_TRUE(show(scene_of(1)));
+    EXPECT_EQ(planes_on(), 1);
+}
+
+TEST_P(CardWithTwoHeads, LeasedDisplayWorksAndLeavesTheOthersListed) {
+    const std::string second = outputs.at(1)->info().name;
+    ASSERT_EQ(drmSetMaster(bystander->fd()), 0);
+    const std::array objects{info().connector_id, crtc(), info().planes.at(0).id};
+    std::uint32_t lessee = 0;
+    output->claim(UniqueFd(drmModeCreateLease(bystander->fd(), objects.data(), objects.size(), O_CLOEXEC, &lessee)));
+    ASSERT_TRUE(show(scene_of(1)));
+    force_status(second, "on");
+    EXPECT_TRUE(run_until([&] { return outputs.size() != 2 || outputs[1]->info().connected; }));
+    force_status(second, "detect");
+    EXPECT_EQ(outputs.size(), 2U);
+    ASSERT_TRUE(show(scene_of(2)));
+    EXPECT_EQ(pixel(), 2U);
+}
+
+TEST_P(AnyCard, SlowProbeDelaysNeitherFlipsNorQueries) {
+    output->claim({});
+    const std::array scenes{scene_of(1), scene_of(2)};
+    ASSERT_TRUE(show(scenes[0]));
+    // The kernel would make the loop's own queries about connectors wait, so there must be none.
+    std::atomic<bool> probing = false;
+    std::atomic<bool> may_finish = false;
+    unsigned would_wait = 0;
+    const IoctlHook slow([&, loop_thread = gettid()](int, unsigned long request, void*) {
+        if (request != DRM_IOCTL_MODE_GETCONNECTOR && request != DRM_IOCTL_MODE_OBJ_GETPROPERTIES) return std::nullopt;
+        if (gettid() == loop_thread) {
+            ++would_wait;
+        } else {
+            probing = true;
+            may_finish.wait(false);
+        }
+        return std::nullopt;
+    });
+    announce_hotplug();
+    EXPECT_TRUE(run_until([&] { return probing.load(); }));
+    EXPECT_TRUE(show(scenes[1]));
+    for (Output* each : outputs) std::ignore = std::pair(each->current_mode(), each->last_vblank());
+    EXPECT_EQ(would_wait, 0U);
+
+    may_finish = true;
+    may_finish.notify_all();
+    bool worker_is_idle = false;
+    loop.offload([] {}, [&] { worker_is_idle = true; });
+    EXPECT_TRUE(run_until([&] { return worker_is_idle; }));
 }
 
 TEST_P(CardWithVblank, EachIoctlMayFailOnceWithNoLeakAndTheNextTryWorks) {
