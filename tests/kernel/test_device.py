@@ -2,11 +2,11 @@
 
 import functools
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from harness import BUILD, Case, boot
+from drm.booting import boot
+from harness import BUILD, Case
 
 # QEMU's two cards cannot be in one guest.
 BOOTS = {"*/vkms*:*/virtio*": ("vkms-async", "virtio"), "*/bochs": ("bochs",)}
@@ -24,7 +24,7 @@ def names(pattern):
 
 @functools.cache
 def guest(pattern):
-    return boot(Path(__file__).with_suffix(".sh"), BOOTS[pattern], env={"FILTER": pattern})
+    return boot(__file__, BOOTS[pattern], env={"FILTER": pattern})
 
 
 def results(pattern):

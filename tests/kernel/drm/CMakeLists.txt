@@ -6,6 +6,7 @@ target_link_libraries(kms_instruments PUBLIC dispd_base PkgConfig::TEST_DRM)
 add_library(ioctl_hook OBJECT ioctl_hook.cpp)
 target_link_libraries(ioctl_hook PUBLIC PkgConfig::TEST_DRM)
 
+dispd_test(unit_drm SOURCES atomic_test.cpp routing_test.cpp values_test.cpp LINKS dispd_drm ioctl_hook)
 # This one runs in the test VM, from test_device.py.
 dispd_test(kernel_drm SOURCES buffer_test.cpp card_test.cpp commit_test.cpp takeover_test.cpp
            LINKS dispd_drm kms_instruments ioctl_hook)
@@ -16,3 +17,15 @@ set_target_properties(fault-shim PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY $
 
 add_executable(writeback writeback.cpp)
 target_link_libraries(writeback PRIVATE kms_instruments)
+
+add_executable(cpu-app cpu_app.cpp)
+target_link_libraries(cpu-app PRIVATE dispd::dispd)
+
+add_executable(rude-client rude_client.cpp)
+target_link_libraries(rude-client PRIVATE dispd_protocol)
+
+add_executable(pattern-app pattern_app.cpp pattern_upload.cpp)
+target_link_libraries(pattern-app PRIVATE dispd_vkapp)
+
+add_executable(hotplug-app hotplug_app.cpp)
+target_link_libraries(hotplug-app PRIVATE dispd_vkapp)

@@ -55,6 +55,9 @@ void capture(const Bystander& card, const std::string& path) {
     auto settings = Bystander::show(top, crtc, clear.id, least);
 
     int fence = -1;
+    // This vkms does not let its CRTC feed two connectors at once.
+    const std::uint32_t monitor = card.connectors(DRM_MODE_CONNECTOR_VIRTUAL).at(0);
+    settings.push_back({monitor, "CRTC_ID", 0});
     settings.push_back({connector, "CRTC_ID", crtc});
     settings.push_back({connector, "WRITEBACK_FB_ID", target.id});
     settings.push_back({connector, "WRITEBACK_OUT_FENCE_PTR", reinterpret_cast<std::uintptr_t>(&fence)});
@@ -64,7 +67,7 @@ void capture(const Bystander& card, const std::string& path) {
     require(poll(&watched, 1, 30'000) == 1, "wait for the writeback");
     save_ppm(path, screen, target.memory.bytes());
 
-    card.commit({{connector, "CRTC_ID", 0}, {top, "FB_ID", 0}, {top, "CRTC_ID", 0}});
+    card.commit({{connector, "CRTC_ID", 0}, {monitor, "CRTC_ID", crtc}, {top, "FB_ID", 0}, {top, "CRTC_ID", 0}});
     for (const std::uint32_t id : {target.id, clear.id}) drmModeRmFB(card.fd(), id);
     require(drmSetClientCap(card.fd(), DRM_CLIENT_CAP_WRITEBACK_CONNECTORS, 0) == 0, "hide writeback again");
 }

@@ -1,0 +1,84 @@
+# shellcheck shell=bash
+# Who may use a card and a display, and what the others are told.
+
+# shellcheck source=tests/kernel/drm/steps.sh
+source "$SOURCE/tests/kernel/drm/steps.sh"
+declare holder_pid
+# vkms is the only card here.
+export DISPD_DISPLAY=Virtual-1
+
+alice=(setpriv --reuid 2001 --regid 2001 --groups video)
+bob=(setpriv --reuid 2002 --regid 2002 --groups video)
+stranger=(setpriv --reuid 2003 --regid 2003 --clear-groups)
+# The build may lie in root's home. The guest has its own copy of any change.
+folder=$BUILD
+while [[ $folder ]]; do
+  chmod a+x "$folder"
+  folder=${folder%/*}
+done
+
+control_as() {
+  local name=$1
+  shift
+  attempt "$name-screenshot" "$@" dispctl screenshot "$name.png"
+  attempt "$name-power" "$@" dispctl power on
+  attempt "$name-set" "$@" dispctl set "$DISPD_DISPLAY" vrr=off
+  attempt "$name-status" "$@" dispctl status
+}
+
+two_users() {
+  chmod a+w .
+  start_daemon
+  start_app app "${alice[@]}" cpu-app
+  control_as alice "${alice[@]}"
+  control_as bob "${bob[@]}"
+  control_as stranger "${stranger[@]}"
+  control_as root env
+  attempt bob-app "${bob[@]}" cpu-app --frames 1
+  stop app
+  start_app next "${bob[@]}" cpu-app
+  control_as alice-later "${alice[@]}"
+  control_as bob-later "${bob[@]}"
+}
+
+try_all() {
+  attempt list "$@" dispctl list
+  attempt library "$@" cpu-app --frames 1
+  attempt vulkan "$@" dispctl run -- frame-app --frames 1
+}
+
+held_card() {
+  start_daemon
+  start_witness
+  start holder flip-loop --frames 100000
+  wait_for 30 has_lines 5 holder.out
+  echo "$holder_pid" >holder.pid
+  mark start
+  for query in list modes caps planes status; do
+    dispctl $query --json >"daemon-$query.json"
+    DISPD_SOCKET=$PWD/none dispctl $query --json >"alone-$query.json"
+  done
+  dispctl vblank "$DISPD_DISPLAY" --count 10 --json >daemon-vblank.json
+  DISPD_SOCKET=$PWD/none dispctl vblank "$DISPD_DISPLAY" --count 10 --json >alone-vblank.json
+  attempt daemon-app cpu-app --frames 1
+  mark end
+  stop witness
+  export DISPD_SOCKET=$PWD/none
+  attempt vulkan dispctl run -- frame-app --frames 1
+  # Without debugfs, whoever has the card open is a suspect, as the daemon is for a moment after a query.
+  pause 1.5
+  # shellcheck disable=SC2016  # for the inner shell
+  attempt no-debugfs unshare --mount sh -c 'umount -l /sys/kernel/debug && exec "$@"' _ cpu-app --frames 1
+  chmod a+rw /dev/dri/card0
+  attempt other-user "${alice[@]}" cpu-app --frames 1
+}
+
+no_card() {
+  rmmod vkms
+  try_all env
+}
+
+run_case two-users two_users
+run_case no-permission try_all "${alice[@]}"
+run_case held held_card
+run_case no-card no_card
