@@ -19,6 +19,7 @@ private:
     Duration margin_ = std::chrono::milliseconds(2);
     Duration peak_cost_{};
     Duration floor_{};
+    double floor_memory_ = 0;
 };
 
 }  // namespace dispd

@@ -60,6 +60,19 @@ TEST(Latch, WidensAtOnceOnAMissAndNarrowsSlowly) {
     EXPECT_GT(latch.margin(period), settled * 9 / 8);
 }
 
+TEST(Latch, ForgetsOneMissInSecondsButNotRepeatedOnes) {
+    const auto margin_after = [](int misses) {
+        Latch latch;
+        for (int miss = 0; miss < misses; ++miss) {
+            latch.missed(period);
+            for (int frame = 0; frame < 240; ++frame) latch.made(100us, period);
+        }
+        return latch.margin(period);
+    };
+    EXPECT_LT(margin_after(1), 500us);
+    EXPECT_GT(margin_after(5), 500us);
+}
+
 TEST(Latch, CoversSlowCommitsButNeverAWholeRefresh) {
     Latch latch;
     for (int frame = 0; frame < 10; ++frame) latch.made(4ms, period);

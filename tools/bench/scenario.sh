@@ -70,6 +70,10 @@ bench() {
   esac
 }
 
+# A page that had to be fetched from the host in mid-frame would let the host's load into the figures.
+cat "$BUILD"/bin/{dispd,dispctl} "$BUILD"/lib*/*.so "$BUILD"/tests/{frame-app,flip-loop,witness} \
+  /usr/lib/x86_64-linux-gnu/{libc.so.6,libstdc++.so.6} >/dev/null
+
 for name in $CASES; do
   IFS=. read -ra words <<<"$name"
   CASE_LIMIT=$((MEASURED + 120)) run_case "$name" bench "${words[@]}"
