@@ -96,7 +96,7 @@ def draw_chart(cases: Cases, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser("tools/bench/run", description="Measure dispd against its peers in the test VM.")
-    parser.add_argument("--seconds", type=int, default=20, help="measured for each row (default: %(default)s)")
+    parser.add_argument("--seconds", type=int, default=10, help="measured for each row (default: %(default)s)")
     parser.add_argument("--clock", choices=["steady", "real", "both"], default="both", help="(default: %(default)s)")
     parser.add_argument("--chart", type=Path, default=BUILD / "frame-age.svg", metavar="FILE.svg")
     options = parser.parse_args()

@@ -62,7 +62,8 @@ bench() {
   case $1.$2 in
     flip-loop.fifo) measure flip-loop --frames 1000000 ;;
     flip-loop.low-latency) measure flip-loop --frames 1000000 --lead 400 ;;
-    *.mailbox) measure "${launch[@]}" frame-app --wsi "$wsi" --present-mode mailbox --images 3 --pause 1000 ;;
+    # Four images are the fewest that the compositors give.
+    *.mailbox) measure "${launch[@]}" frame-app --wsi "$wsi" --present-mode mailbox --images 4 --pause 1000 ;;
     *.fifo) measure "${launch[@]}" frame-app --wsi "$wsi" --images 2 ;;
     *.low-latency) measure "${launch[@]}" --pace low-latency frame-app --images 2 ;;
     *.vkmark) "${launch[@]}" vkmark --winsys "${wsi:-headless}" -p mailbox -s 1024x768 -b clear:duration=0.3 \
