@@ -18,7 +18,7 @@ def guest(request):
 
 def kernel_mode(case):
     """(width, height, period in nanoseconds) of the mode that the kernel says is set."""
-    numbers = re.search(r'mode: "\d+x\d+" ([\d ]+) 0x', case.text("state"))[1].split()
+    numbers = re.search(r'mode: "[^"]*": ([\d ]+) 0x', case.text("state"))[1].split()
     _, kilohertz, width, _, _, line, height, _, _, lines = map(int, numbers)
     return width, height, line * lines * 1e6 / kilohertz
 
