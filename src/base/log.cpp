@@ -33,7 +33,7 @@ std::optional<Level> level_from_environment() {
 
 /// systemd names the stream that it reads in JOURNAL_STREAM, and takes a line's priority from a <N> prefix.
 bool stderr_is_journal() {
-    struct stat status {};
+    struct stat status{};
     return fstat(STDERR_FILENO, &status) == 0 &&
            environment("JOURNAL_STREAM") == formatted("{}:{}", status.st_dev, status.st_ino);
 }

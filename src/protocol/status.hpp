@@ -50,7 +50,7 @@ struct DisplayStatus {
     bool hdr10 = false;
     Vblank vblank;
     VblankSource vblank_source = VblankSource::hardware;
-    FrameCounts frames;   ///< Since the service started, as are the next three.
+    FrameCounts frames;        ///< Since the service started, as are the next three.
     std::uint64_t misses = 0;  ///< Flips that landed later than the vblank they were meant for.
     std::uint64_t modesets = 0;
     std::uint64_t commit_failures = 0;
