@@ -11,6 +11,9 @@
 namespace dispd::service {
 namespace {
 
+constexpr unsigned hold_tries = 120;
+constexpr Duration hold_retry_delay = std::chrono::seconds(1);
+
 [[noreturn]] void fail_in_use(const DisplayInfo& display, const Chain& user, std::string_view remedy) {
     fail(ErrorCode::busy, "{} is in use by {} (pid {}). {}", display.name, printable(user.peer().app), user.peer().pid,
          remedy);
@@ -29,7 +32,8 @@ Display::Display(EventLoop& loop, Output& output, const Options& options, Hooks 
       on_change_(std::move(hooks.changed)),
       counter_(loop, output),
       presenter_(loop, output, counter_, info_, std::move(hooks.trace), [this] { release_timer_.set(loop_.now()); }),
-      release_timer_(loop, [this] { release_if_unused(); }) {
+      release_timer_(loop, [this] { release_if_unused(); }),
+      hold_timer_(loop, [this] { changed(); }) {
     output_.set_listener(this);
 }
 
@@ -61,6 +65,7 @@ DisplayStatus Display::status() {
 
 void Display::reconfigure() {
     changed_keys_.clear();
+    failed_holds_ = 0;
     if (splash_) splash_->path.clear();  // The file may have changed under the same name.
     changed();
 }
@@ -107,12 +112,8 @@ void Display::changed() {
     if (info_.rotation != before.rotation) {
         for (const auto& chain : presenter_.chains()) presenter_.fail(*chain, SwapchainState::out_of_date);
     }
-    Hold held;
-    try {
-        if (!info_.enabled && info_.connected && !options_.in_app) held = hold();
-    } catch (const Error& error) {
-        log::warning("{} is not turned off: {}", info_.name, error.what());
-    }
+    const bool keep_off = !info_.enabled && info_.connected && !options_.in_app;
+    const Hold held = keep_off ? hold_unasked("it is not turned off") : nullptr;
     adapt();
     const bool hotplug = info_.connected != before.connected || info_.monitor != before.monitor;
     if (hotplug && !before.name.empty()) log::info("{}: {}.", info_.name, info_.connected ? "plugged in" : "unplugged");
@@ -138,13 +139,8 @@ void Display::update_splash() {
     }
     const Splash wanted{*settings_.splash, offered_modes(info_).front(), info_.rotation};
     if (wanted == splash_) return;
-    Hold held;
-    try {
-        held = hold();
-    } catch (const Error& error) {
-        log::warning("the splash is not shown: {}", error.what());
-        return;
-    }
+    const Hold held = hold_unasked("the splash is not shown");
+    if (!held) return;
     splash_ = wanted;
     run_job(
         loop_,
@@ -185,6 +181,19 @@ Display::Hold Display::hold(UniqueFd master) {
     });
     if (!std::exchange(claimed_, true)) adapt();
     return held;
+}
+
+// At boot another program, such as Plymouth, often has the card for a while, and nothing announces that it has let go.
+Display::Hold Display::hold_unasked(std::string_view consequence) {
+    try {
+        Hold held = hold();
+        failed_holds_ = 0;
+        return held;
+    } catch (const Error& error) {
+        if (failed_holds_ == 0) log::warning("{}: {}: {}", info_.name, consequence, error.what());
+        if (++failed_holds_ < hold_tries) hold_timer_.set(loop_.now() + hold_retry_delay);
+        return nullptr;
+    }
 }
 
 void Display::release() {

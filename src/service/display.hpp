@@ -56,6 +56,8 @@ public:
 private:
     [[nodiscard]] DisplayInfo current_info();
     [[nodiscard]] Hold hold(UniqueFd master = {});
+    /// For a setting, when there is no client to refuse: null on failure, and tried again for two minutes.
+    [[nodiscard]] Hold hold_unasked(std::string_view consequence);
     void adapt();
     void update_splash();
     void release_if_unused();
@@ -71,10 +73,12 @@ private:
     bool powered_ = true;
     bool claimed_ = false;
     unsigned holds_ = 0;
+    unsigned failed_holds_ = 0;
     std::optional<Splash> splash_;  ///< The one that is up, or being loaded, or was found unreadable.
     Counter counter_;
     Presenter presenter_;
     Timer release_timer_;
+    Timer hold_timer_;
 };
 
 /// Root and the service's own user.

@@ -71,6 +71,20 @@ TEST(Splash, StandsUntilTheFirstFrameWhichTakesOverWithNoModeset) {
     EXPECT_EQ(rig.output().modesets(), 1U);
 }
 
+TEST(Splash, AppearsOnceAnotherProgramHasLetGoOfTheCard) {
+    service::Options options = with_splash();
+    const Config config = std::exchange(options.config, {});
+    Rig rig({virtual_display(1, small_mode)}, options);
+    bool held = true;
+    rig.output().faults().fail_call = [&] { return held; };
+    rig.service.reconfigure(config);
+    rig.loop.advance(std::chrono::seconds(10));
+    EXPECT_EQ(rig.on_screen(), 0U);
+    held = false;
+    rig.loop.advance(std::chrono::seconds(2));
+    EXPECT_EQ(rig.on_screen(), 77U);
+}
+
 TEST(Splash, FollowsAChangeOfMonitor) {
     Rig rig({virtual_display(1, small_mode)}, with_splash());
     rig.vblank(2);
