@@ -67,7 +67,37 @@ protected:
     std::uint32_t flags = 0;
     int nonblocking_answer = 0;
 
+    /// What the last master has left: the CRTC of each connector and plane.
+    std::map<std::uint32_t, std::uint32_t> connector_crtcs;
+    std::map<std::uint32_t, std::uint32_t> plane_crtcs;
+    std::vector<std::uint32_t> all_flags;
+
 private:
+    /// Here each connector's encoder has the id of its CRTC.
+    int answer_query(unsigned long request, void* argument) {
+        if (request == DRM_IOCTL_MODE_GETRESOURCES) {
+            auto& resources = *static_cast<drm_mode_card_res*>(argument);
+            resources.count_connectors = static_cast<std::uint32_t>(connector_crtcs.size());
+            auto* ids = array_at<std::uint32_t>(resources.connector_id_ptr);
+            for (const auto& entry : connector_crtcs) {
+                if (ids != nullptr) *ids++ = entry.first;
+            }
+        } else if (request == DRM_IOCTL_MODE_GETCONNECTOR) {
+            auto& found = *static_cast<drm_mode_get_connector*>(argument);
+            found.count_modes = 0;
+            found.encoder_id = connector_crtcs.contains(found.connector_id) ? connector_crtcs[found.connector_id] : 0;
+        } else if (request == DRM_IOCTL_MODE_GETENCODER) {
+            auto& encoder = *static_cast<drm_mode_get_encoder*>(argument);
+            encoder.crtc_id = encoder.encoder_id;
+        } else if (request == DRM_IOCTL_MODE_GETPLANE) {
+            auto& plane = *static_cast<drm_mode_get_plane*>(argument);
+            plane.crtc_id = plane_crtcs[plane.plane_id];
+        } else {
+            return ENOENT;
+        }
+        return 0;
+    }
+
     int answer(unsigned long request, void* argument) {
         if (request == DRM_IOCTL_MODE_CREATEPROPBLOB) {
             auto& created = *static_cast<drm_mode_create_blob*>(argument);
@@ -77,7 +107,7 @@ private:
             ++destroyed_blobs;
         } else if (request == DRM_IOCTL_MODE_ATOMIC) {
             const auto& atomic = *static_cast<drm_mode_atomic*>(argument);
-            flags = atomic.flags;
+            flags = all_flags.emplace_back(atomic.flags);
             for (std::uint32_t object = 0, next = 0; object < atomic.count_objs; ++object) {
                 for (std::uint32_t i = 0; i < array_at<std::uint32_t>(atomic.count_props_ptr)[object]; ++i, ++next) {
                     values[{array_at<std::uint32_t>(atomic.objs_ptr)[object],
@@ -87,7 +117,7 @@ private:
             }
             return (flags & DRM_MODE_ATOMIC_NONBLOCK) != 0 ? nonblocking_answer : 0;
         } else {
-            return ENOENT;
+            return answer_query(request, argument);
         }
         return 0;
     }
@@ -104,6 +134,26 @@ TEST_F(AtomicCommit, TakeoverClearsColourTablesHdrAndVrrAndTrainsTheLink) {
     EXPECT_EQ(value(1, pipe.planes[0].alpha), 0xffffU);
     EXPECT_EQ(blob<drmModeModeInfo>(3, pipe.crtc.mode_id).clock, 25175U);
     EXPECT_EQ(flags, unsigned{DRM_MODE_ATOMIC_ALLOW_MODESET | DRM_MODE_ATOMIC_NONBLOCK | DRM_MODE_PAGE_FLIP_EVENT});
+}
+
+TEST_F(AtomicCommit, TakeoverUndoesAnotherMastersRoutingInACommitWithNoEvent) {
+    // CRTC 5 feeds our connector from its own primary and our overlay. Ours feeds connector 6. CRTC 8 is a stranger.
+    Pipe other = pipe;
+    other.crtc.id = 5;
+    hardware.pipes = {pipe, other};
+    hardware.planes = {pipe.planes[0], pipe.planes[1], test::full_plane(7, Plane::Type::primary),
+                       test::full_plane(9, Plane::Type::primary)};
+    connector_crtcs = {{4, 5}, {6, 3}};
+    plane_crtcs = {{1, 3}, {2, 5}, {7, 5}, {9, 8}};
+    ASSERT_FALSE(commit());
+
+    ASSERT_EQ(all_flags.size(), 2U);
+    EXPECT_EQ(all_flags[0], unsigned{DRM_MODE_ATOMIC_ALLOW_MODESET});
+    EXPECT_EQ(value(5, other.crtc.active) | value(5, other.crtc.mode_id) | value(6, connector.crtc_id), 0U);
+    for (const std::uint32_t plane : {2U, 7U}) EXPECT_EQ(value(plane, pipe.planes[0].fb_id), 0U);
+    EXPECT_FALSE(values.contains({9, pipe.planes[0].fb_id.id}));
+    EXPECT_EQ(value(4, connector.crtc_id), 3U);
+    EXPECT_EQ(value(1, pipe.planes[0].fb_id), 70U);
 }
 
 TEST_F(AtomicCommit, FlipListsOnlyFramebufferAndDamageAndMayNotModeset) {
