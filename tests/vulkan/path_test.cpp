@@ -33,10 +33,11 @@ TEST(Paths, AFailedImportLeadsToTheCopyPath) {
 }
 
 TEST(Paths, APlaneThatCannotTurnLeadsToTheCopyPath) {
-    Scenario scenario{.environment = {{"DISPD_ROTATE", "90"}}};
+    Scenario scenario{.displays = {virtual_display(1, {{200, 150}, small_mode.refresh})},
+                      .environment = {{"DISPD_ROTATE", "90"}}};
     scenario.displays[0].planes[0].transforms = {Transform::identity};
     App app(scenario);
-    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern({48, 64})), turned(pattern({48, 64}), 1)));
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern({150, 200})), turned(pattern({150, 200}), 1)));
     EXPECT_TRUE(takes(app, BufferPath::copy, "cannot rotate"));
 }
 

@@ -1,12 +1,12 @@
 // What the copy path costs for each frame, against a memcpy of the same picture.
 //
-// It presents to a virtual display of its own, and times vkQueuePresentKHR until the service has the frame. The images
-// are drawn beforehand, so that time is the copy's. The row "none" is the same with no copy.
+// It presents to a virtual display of its own, and takes the CPU time of all threads from vkQueuePresentKHR until the
+// service has the frame. The image is drawn beforehand, so that time is the copy's. The row "none" has no copy.
 #include <benchmark/benchmark.h>
 
-#include <chrono>
 #include <cstdlib>
 #include <cstring>
+#include <ctime>
 #include <filesystem>
 
 #include "vkapp/display.hpp"
@@ -25,6 +25,10 @@ VkExtent2D size_of(const benchmark::State& state) {
     return {height / 9 * 16, height};
 }
 
+double cpu_seconds_since(std::clock_t start) {
+    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
 void plain_memcpy(benchmark::State& state) {
     // Three of each, as in the swapchain, so that the caches help both alike.
     const std::vector picture(std::size_t{size_of(state).width} * size_of(state).height * 4, std::byte{1});
@@ -32,8 +36,10 @@ void plain_memcpy(benchmark::State& state) {
     std::vector targets(3, picture);
     std::size_t frame = 0;
     while (state.KeepRunning()) {
+        const auto start = std::clock();
         std::memcpy(targets[frame % 3].data(), sources[frame % 3].data(), picture.size());
         benchmark::ClobberMemory();
+        state.SetIterationTime(cpu_seconds_since(start));
         ++frame;
     }
 }
@@ -55,10 +61,10 @@ void present(benchmark::State& state, Setting setting) {
         swapchain.acquire();
         swapchain.draw({{0.2F, 0.4F, 0.6F, 1}});
         swapchain.wait_until_drawn();
-        const auto start = std::chrono::steady_clock::now();
+        const auto start = std::clock();
         swapchain.present();
         vkapp::check(vkQueueWaitIdle(device.queue()), "vkQueueWaitIdle");
-        return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        return cpu_seconds_since(start);
     };
     // The first frames compile the shader and touch each page.
     for (int warm = 0; warm < 6; ++warm) frame();
@@ -66,14 +72,14 @@ void present(benchmark::State& state, Setting setting) {
 }
 
 void at_both_sizes(benchmark::internal::Benchmark* each) {
-    each->Arg(1080)->Arg(2160)->Iterations(40)->Unit(benchmark::kMillisecond);
+    each->Arg(1080)->Arg(2160)->Iterations(40)->UseManualTime()->Unit(benchmark::kMillisecond);
 }
 
-BENCHMARK(plain_memcpy)->Apply(at_both_sizes)->UseRealTime();
-BENCHMARK_CAPTURE(present, none, Setting{"host-memory"})->Apply(at_both_sizes)->UseManualTime();
-BENCHMARK_CAPTURE(present, copy, Setting{"copy"})->Apply(at_both_sizes)->UseManualTime();
-BENCHMARK_CAPTURE(present, rotate_90, Setting{"copy", "90"})->Apply(at_both_sizes)->UseManualTime();
-BENCHMARK_CAPTURE(present, scale, Setting{"copy", "0", 2})->Apply(at_both_sizes)->UseManualTime();
+BENCHMARK(plain_memcpy)->Apply(at_both_sizes);
+BENCHMARK_CAPTURE(present, none, Setting{"host-memory"})->Apply(at_both_sizes);
+BENCHMARK_CAPTURE(present, copy, Setting{"copy"})->Apply(at_both_sizes);
+BENCHMARK_CAPTURE(present, rotate_90, Setting{"copy", "90"})->Apply(at_both_sizes);
+BENCHMARK_CAPTURE(present, scale, Setting{"copy", "0", 2})->Apply(at_both_sizes);
 
 }  // namespace
 
