@@ -5,7 +5,7 @@ namespace dispd::layer {
 #define DISPD_LOAD(name) name = reinterpret_cast<PFN_vk##name>(lookup(handle, "vk" #name));
 // A command that was promoted may be there under its extension's name alone.
 #define DISPD_LOAD_ALIAS(name, suffix) \
-    if (const auto alias = lookup(handle, "vk" #name #suffix)) name = reinterpret_cast<PFN_vk##name>(alias);
+    if (const auto alias = lookup(handle, "vk" #name #suffix)) this->name = reinterpret_cast<PFN_vk##name>(alias);
 
 void InstanceCommands::load(PFN_vkGetInstanceProcAddr lookup, VkInstance handle) {
     GetInstanceProcAddr = lookup;

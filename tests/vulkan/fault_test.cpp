@@ -38,7 +38,7 @@ private:
         const std::lock_guard lock(mutex_);
         void* fresh = nullptr;
         if (size != 0) {
-            if (until_refusal >= 0 && until_refusal-- == 0) return nullptr;
+            if (until_refusal >= 0 && until_refusal.fetch_sub(1) == 0) return nullptr;
             std::vector<std::byte> block(size + alignment);
             std::size_t room = block.size();
             fresh = block.data();

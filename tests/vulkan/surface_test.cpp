@@ -15,8 +15,8 @@ void expect_counted(Query query, VkStructureType type = VK_STRUCTURE_TYPE_MAX_EN
     std::uint32_t total = 0;
     ok(query(&total, static_cast<Element*>(nullptr)));
     ASSERT_GT(total, 0U);
-    Element blank;
-    std::memset(&blank, 0xa5, sizeof(blank));
+    Element blank{};
+    std::ranges::fill(std::as_writable_bytes(std::span(&blank, 1)), std::byte{0xa5});
     if constexpr (requires { blank.sType; }) {
         blank.sType = type;
         blank.pNext = &total;

@@ -30,10 +30,9 @@ PFN_vkVoidFunction erased(Function function) {
 
 template <typename Info>
 Info& link_info(const void* chain, VkStructureType type) {
-    auto* info = static_cast<Info*>(const_cast<void*>(chain));
-    while (info->sType != type || info->function != VK_LAYER_LINK_INFO)
-        info = static_cast<Info*>(const_cast<void*>(info->pNext));
-    return *info;
+    auto* info = static_cast<const Info*>(chain);
+    while (info->sType != type || info->function != VK_LAYER_LINK_INFO) info = static_cast<const Info*>(info->pNext);
+    return *const_cast<Info*>(info);
 }
 
 template <int id, typename Function>
@@ -45,7 +44,7 @@ struct Fallible<id, VkResult (*)(Args...)> {
 
     static VkResult call(Args... arguments) {
         if (driver.traits.broken == name) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-        if (driver.calls_until_failure < 0 || driver.calls_until_failure-- != 0) return next(arguments...);
+        if (driver.calls_until_failure < 0 || driver.calls_until_failure.fetch_sub(1) != 0) return next(arguments...);
         driver.failed_command = name;
         return driver.failure;
     }
