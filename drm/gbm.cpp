@@ -72,7 +72,9 @@ std::unique_ptr<GbmDevice> GbmDevice::create(int fd) {
     try {
         std::unique_ptr<gbm_device, Destroy> device(gbm_api().gbm_create_device(fd));
         if (device) return std::make_unique<GbmDevice>(std::move(device));
-        log::info("GBM has no driver for this card, so buffers will be linear.");
+        log::info(
+            "GBM has no driver for this card, so buffers will be linear. On Debian 12, libgl1-mesa-dri has the "
+            "drivers.");
     } catch (const Error& error) {
         log::warning("cannot load GBM, so buffers will be linear: {}. Install libgbm1.", error.what());
     }
