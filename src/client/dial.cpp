@@ -58,8 +58,18 @@ Line dial(const SessionOptions& options) {
     };
     if (auto line = try_path(options.socket)) return std::move(*line);
     if (!options.socket && !(options.virtual_displays && options.start_service)) {
-        if (auto line = try_path(protocol::system_socket)) return std::move(*line);
+        // Connecting is what starts the daemon, which someone who asks for a virtual display has no use for.
+        std::exception_ptr refusal;
+        try {
+            if (auto line = options.virtual_displays ? std::nullopt : try_path(protocol::system_socket)) {
+                return std::move(*line);
+            }
+        } catch (const Error& error) {
+            if (error.code() != ErrorCode::permission) throw;
+            refusal = std::current_exception();
+        }
         if (auto line = try_path(protocol::user_socket())) return std::move(*line);
+        if (refusal) std::rethrow_exception(refusal);
     }
     if (!options.start_service) {
         fail(ErrorCode::not_found, "no service listens on {}. Start dispd, or an app with `dispctl run`.",
