@@ -139,6 +139,7 @@ private:
             } else {
                 GbmDevice::clear(made);
             }
+            log::debug("made a {} GBM buffer with modifier {:#x}.", to_string(request.extent), made.layout.modifier);
             return std::make_shared<KmsBuffer>(file, made.handle, made.layout, std::move(memory), has_modifiers_);
         } catch (const Error& error) {
             log::debug("passing over a {} GBM buffer: {}", modifiers.empty() ? "linear" : "tiled", error.what());

@@ -46,10 +46,10 @@ void add_planes(AtomicRequest& request, const Pipe& pipe, const Commit& commit) 
         if (layer.framebuffer == 0) {
             if (was_on) add_plane_off(request, plane);
         } else if (!was_on || layer.setup != old->setup) {
-            request.set(plane.info.id, plane.fb_id, layer.framebuffer);
+            add_framebuffer(request, plane, layer.framebuffer, layer.fence);
             add_plane_setup(request, plane, pipe.crtc.id, layer.setup);
         } else if (layer.framebuffer != old->framebuffer) {
-            request.set(plane.info.id, plane.fb_id, layer.framebuffer);
+            add_framebuffer(request, plane, layer.framebuffer, layer.fence);
             if (layer.damage) request.set_blob(plane.info.id, plane.damage_clips, damage_clip(*layer.damage));
         }
     }
@@ -138,15 +138,20 @@ std::error_code evict(const Route& route) {
 
 CommitResult flip_tearing(const Route& route, const Commit& commit) {
     if (!route.hardware.atomic_async_flip) return commit_legacy(route, commit);
-    // No damage goes with it, because the first kernels with atomic async flips refuse that.
-    const Plane& primary = route.pipe.planes[0];
+    // The first kernels with atomic async flips refuse damage and a fence. Damage is not worth falling back for.
+    const PipeState::Layer& primary = commit.to.layers[0];
     AtomicRequest request(route.fd);
-    request.set(primary.info.id, primary.fb_id, commit.to.layers[0].framebuffer);
+    add_framebuffer(request, route.pipe.planes[0], primary.framebuffer, primary.fence);
     const std::error_code error = request.commit(flip_with_event | DRM_MODE_PAGE_FLIP_ASYNC, commit.event_token);
     return error == std::errc::invalid_argument ? commit_legacy(route, commit) : CommitResult{error, true};
 }
 
 }  // namespace
+
+void add_framebuffer(AtomicRequest& request, const Plane& plane, std::uint32_t framebuffer, int fence) {
+    request.set(plane.info.id, plane.fb_id, framebuffer);
+    if (fence >= 0) request.set(plane.info.id, plane.in_fence_fd, static_cast<std::uint64_t>(fence));
+}
 
 CommitResult commit_atomic(const Route& route, const Commit& commit) {
     if (commit.kind == Commit::Kind::tearing) return flip_tearing(route, commit);

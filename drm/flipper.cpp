@@ -3,7 +3,7 @@
 #include <xf86drmMode.h>
 
 #include "base/thread.hpp"
-#include "drm/atomic_request.hpp"
+#include "drm/pipe_state.hpp"
 
 namespace dispd::drm {
 
@@ -20,9 +20,10 @@ Flipper::~Flipper() {
     thread_.join();
 }
 
-void Flipper::flip(const Plane& plane, std::uint32_t framebuffer, std::uint64_t event_token) {
+void Flipper::flip(const Plane& plane, std::uint32_t framebuffer, UniqueFd fence, std::uint64_t event_token) {
     plane_ = &plane;
     framebuffer_ = framebuffer;
+    fence_ = std::move(fence);
     event_token_ = event_token;
     state_ = State::flipping;
     state_.notify_all();
@@ -37,8 +38,9 @@ void Flipper::run() {
         state_.wait(State::idle);
         if (state_ == State::stopping) return;
         AtomicRequest request(file_->fd());
-        request.set(plane_->info.id, plane_->fb_id, framebuffer_);
+        add_framebuffer(request, *plane_, framebuffer_, fence_.get());
         error_ = request.commit(DRM_MODE_PAGE_FLIP_EVENT, event_token_);
+        fence_.reset();
         state_ = State::idle;
         state_.notify_all();
     }

@@ -25,7 +25,7 @@ public:
     ~Flipper();
 
     /// Neither waits nor allocates. Not while busy().
-    void flip(const Plane& plane, std::uint32_t framebuffer, std::uint64_t event_token);
+    void flip(const Plane& plane, std::uint32_t framebuffer, UniqueFd fence, std::uint64_t event_token);
     [[nodiscard]] bool busy() const { return state_ == State::flipping; }
     /// Why the driver refused the last flip, for which no event comes. It is told once.
     [[nodiscard]] std::error_code take_error();
@@ -39,6 +39,7 @@ private:
     // These belong to the thread while it is flipping.
     const Plane* plane_ = nullptr;
     std::uint32_t framebuffer_ = 0;
+    UniqueFd fence_;
     std::uint64_t event_token_ = 0;
     std::error_code error_;
 

@@ -1,5 +1,8 @@
 #include "drm/output.hpp"
 
+#include <linux/sync_file.h>
+#include <sys/ioctl.h>
+
 #include <algorithm>
 
 #include "base/error.hpp"
@@ -16,6 +19,12 @@ namespace {
 
 /// After this long, a vblank that was asked for is taken to be lost.
 constexpr Duration vblank_patience = std::chrono::milliseconds(100);
+
+/// A client's fence can be anything that polls, and KMS refuses a commit with another kind.
+bool is_sync_file(int fd) {
+    sync_file_info info{};
+    return fd >= 0 && ioctl(fd, SYNC_IOC_FILE_INFO, &info) == 0;
+}
 
 }  // namespace
 
@@ -168,8 +177,10 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
         const auto* buffer = dynamic_cast<const KmsBuffer*>(plane.buffer.get());
         const std::uint32_t framebuffer = buffer != nullptr ? buffer->framebuffer_in(access_.master()) : 0;
         if (framebuffer == 0) return invalid;
-        state.layers[i] = {
-            framebuffer, {plane.placement, buffer->layout().format, plane.blend, plane.global_alpha}, plane.damage};
+        state.layers[i] = {framebuffer,
+                           {plane.placement, buffer->layout().format, plane.blend, plane.global_alpha},
+                           plane.damage,
+                           is_sync_file(plane.fence) ? plane.fence : -1};
     }
     return is_possible(route(), state) ? std::error_code() : invalid;
 }
@@ -200,7 +211,8 @@ bool KmsOutput::flip_urgently(const PipeState& state) {
         return false;
     }
     if (flipper_->busy()) return false;
-    flipper_->flip(pipe_->planes[0], primary.framebuffer, token());
+    UniqueFd fence = primary.fence >= 0 ? UniqueFd::duplicate(primary.fence) : UniqueFd();
+    flipper_->flip(pipe_->planes[0], primary.framebuffer, std::move(fence), token());
     return true;
 }
 

@@ -1,6 +1,7 @@
 // A Scene in KMS's terms, and the one interface that puts it on screen.
 #pragma once
 
+#include "drm/atomic_request.hpp"
 #include "drm/connector.hpp"
 #include "drm/hardware.hpp"
 
@@ -21,6 +22,7 @@ struct PipeState {
         std::uint32_t framebuffer = 0;  ///< 0 turns the plane off.
         PlaneSetup setup;
         std::optional<Rect> damage;
+        int fence = -1;  ///< A sync file, for the commit that brings the framebuffer.
     };
 
     bool active = false;
@@ -56,6 +58,8 @@ struct CommitResult {
     std::error_code error;
     bool event_follows = false;  ///< If not, a commit that succeeded is on screen already.
 };
+
+void add_framebuffer(AtomicRequest& request, const Plane& plane, std::uint32_t framebuffer, int fence);
 
 [[nodiscard]] CommitResult commit_atomic(const Route& route, const Commit& commit);
 [[nodiscard]] CommitResult commit_legacy(const Route& route, const Commit& commit);

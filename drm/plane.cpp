@@ -69,6 +69,7 @@ Plane read_plane(int fd, std::uint32_t id, bool modifiers) {
         .blend_mode = properties["pixel blend mode"],
         .zpos = properties["zpos"],
         .damage_clips = properties["FB_DAMAGE_CLIPS"],
+        .in_fence_fd = properties["IN_FENCE_FD"],
     };
 }
 

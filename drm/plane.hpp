@@ -17,7 +17,7 @@ struct Plane {
     Property fb_id, crtc_id;
     Property src_x, src_y, src_w, src_h;
     Property crtc_x, crtc_y, crtc_w, crtc_h;
-    Property rotation, alpha, blend_mode, zpos, damage_clips;
+    Property rotation, alpha, blend_mode, zpos, damage_clips, in_fence_fd;
 };
 
 /// `modifiers` says whether the driver takes framebuffers that have one. Throws Error.

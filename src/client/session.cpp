@@ -48,6 +48,11 @@ std::unique_ptr<VblankWatch> Session::watch_vblank(const std::string& display,
     return subscribe_to_vblanks(link_, display, std::move(callback));
 }
 
+std::unique_ptr<Subscription> Session::await_vblank(const std::string& display, std::function<void()> callback) {
+    auto on_tick = [callback](const VblankEvent&) { callback(); };
+    return subscribe_to_vblanks(link_, display, std::move(on_tick), std::move(callback));
+}
+
 std::unique_ptr<Subscription> Session::watch_hotplug(std::function<void()> callback) {
     return subscribe_to_hotplugs(link_, std::move(callback));
 }

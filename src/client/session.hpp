@@ -86,6 +86,9 @@ public:
     /// `callback`, if given, runs at each vblank. A display that is dark has vblanks too, from a timer.
     [[nodiscard]] std::unique_ptr<VblankWatch> watch_vblank(const std::string& display,
                                                             std::function<void(const VblankEvent&)> callback = {});
+    /// `callback` runs at each vblank, and when the card or the service goes, so that no wait for one can hang.
+    [[nodiscard]] std::unique_ptr<Subscription> await_vblank(const std::string& display,
+                                                             std::function<void()> callback);
     /// Runs when a monitor or a card comes or goes.
     [[nodiscard]] std::unique_ptr<Subscription> watch_hotplug(std::function<void()> callback);
     /// Runs for every finished frame of every client.

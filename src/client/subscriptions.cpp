@@ -13,9 +13,11 @@ namespace {
 
 class CounterWatch final : public VblankWatch, Link::Listener {
 public:
-    CounterWatch(std::shared_ptr<Link> link, std::string display, std::function<void(const VblankEvent&)> callback)
+    CounterWatch(std::shared_ptr<Link> link, std::string display, std::function<void(const VblankEvent&)> callback,
+                 std::function<void()> on_end)
         : link_(std::move(link)),
           callback_(std::move(callback)),
+          on_end_(std::move(on_end)),
           request_{link_->new_handle(), std::move(display), static_cast<bool>(callback_)} {
         link_->listen(*this);
     }
@@ -61,6 +63,10 @@ private:
         if (const auto* change = std::get_if<protocol::DisplaysChanged>(&event); change != nullptr && change->hotplug) {
             reconnected();  // The display may be a new one with the old name.
         }
+        if (const auto* end = std::get_if<protocol::CounterEnded>(&event);
+            end != nullptr && end->watch == request_.watch) {
+            disconnected();
+        }
         const auto* shared = std::get_if<protocol::CounterShared>(&event);
         try {
             if (shared != nullptr && shared->watch == request_.watch) map(fd);
@@ -69,10 +75,14 @@ private:
         }
     }
 
+    void disconnected() override {
+        if (on_end_) on_end_();
+    }
     void reconnected() override { link_->try_send(request_); }
 
     std::shared_ptr<Link> link_;
     std::function<void(const VblankEvent&)> callback_;
+    std::function<void()> on_end_;
     protocol::WatchVblank request_;
     mutable std::mutex mutex_;
     Mapping page_;
@@ -110,8 +120,10 @@ private:
 }  // namespace
 
 std::unique_ptr<VblankWatch> subscribe_to_vblanks(std::shared_ptr<Link> link, std::string display,
-                                                  std::function<void(const VblankEvent&)> callback) {
-    auto watch = std::make_unique<CounterWatch>(std::move(link), std::move(display), std::move(callback));
+                                                  std::function<void(const VblankEvent&)> callback,
+                                                  std::function<void()> on_end) {
+    auto watch =
+        std::make_unique<CounterWatch>(std::move(link), std::move(display), std::move(callback), std::move(on_end));
     watch->start();
     return watch;
 }

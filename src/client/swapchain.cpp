@@ -12,7 +12,7 @@ public:
     enum class Holder : std::uint8_t { nobody, app, service };
 
     State(std::shared_ptr<Link> to, const SwapchainSpec& spec)
-        : link(std::move(to)), handle(link->new_handle()), paced(spec.pace != Pace::none) {
+        : link(std::move(to)), handle(link->new_handle()), paced(spec.pace != Pace::none), refresh(spec.mode.refresh) {
         free_images.reserve(max_images);
         link->listen(*this);
     }
@@ -51,6 +51,7 @@ public:
 
     std::mutex mutex;
     std::condition_variable changed;
+    Millihertz refresh;
     bool created = false;
     bool retired = false;
     SwapchainState state = SwapchainState::ok;
@@ -89,6 +90,8 @@ private:
                 take(*news);
             } else if (const auto* pace = if_ours<protocol::Paced>(event)) {
                 go_ahead = pace->presents;
+            } else if (const auto* retimed = if_ours<protocol::Retimed>(event)) {
+                refresh = retimed->refresh;
             } else if (const auto* failure = if_ours<protocol::SwapchainFailed>(event)) {
                 state = std::max(state, failure->state);
             } else {
@@ -127,6 +130,11 @@ const std::vector<Image>& Swapchain::images() const {
 SwapchainState Swapchain::state() const {
     const std::scoped_lock lock(state_->mutex);
     return state_->state;
+}
+
+Millihertz Swapchain::refresh() const {
+    const std::scoped_lock lock(state_->mutex);
+    return state_->refresh;
 }
 
 Swapchain::Acquired Swapchain::acquire(Duration timeout) {

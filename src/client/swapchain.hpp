@@ -31,6 +31,8 @@ public:
 
     [[nodiscard]] const std::vector<Image>& images() const;
     [[nodiscard]] SwapchainState state() const;
+    /// The rate that its frames are shown at, which another monitor can change.
+    [[nodiscard]] Millihertz refresh() const;
 
     /// An image that neither the display nor earlier rendering is using. Duration::max() waits for ever.
     /// A retired swapchain is out of date.

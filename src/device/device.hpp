@@ -42,6 +42,9 @@ struct PlaneState {
     Blend blend = Blend::opaque;
     std::uint16_t global_alpha = 0xffff;
     std::optional<Rect> damage;  ///< What differs from the plane's previous buffer. Unset means all of it.
+    /// The frame's signalled sync file, lent for one commit. Without it the kernel waits for every GPU job that may
+    /// touch the buffer, and with radv that is all of the app's jobs, later frames included.
+    int fence = -1;
 };
 
 /// All that a display shows. The device works out what changed, and sets the mode only if it must.
@@ -58,6 +61,12 @@ enum class Flip {
     urgent,   ///< As at_vblank, with that vblank so near that any wait for a CPU would miss it.
     tearing,  ///< Only with Tearing::flip, and only when the primary plane's buffer is all that changed.
 };
+
+/// Whether an error of a test or a commit is about what the scene asks for, so that a plainer one may do.
+[[nodiscard]] inline bool asks_too_much(std::error_code error) {
+    return error == std::errc::invalid_argument || error == std::errc::result_out_of_range ||
+           error == std::errc::no_space_on_device || error == std::errc::not_supported;
+}
 
 /// A vblank as the driver counts it. Only the low 32 bits of the sequence are relied on.
 struct DriverVblank {

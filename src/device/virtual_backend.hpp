@@ -20,6 +20,7 @@ public:
     /// The ways in which hardware falls short or goes wrong.
     struct Faults {
         bool cannot_scale = false;
+        std::errc scaling_error = std::errc::invalid_argument;  ///< How it says so.
         bool refuses_tearing = false;
         unsigned refused_commits = 0;  ///< This many of the next commits fail. The other counts work alike.
         unsigned lost_flips = 0;       ///< The event never comes.

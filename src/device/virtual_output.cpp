@@ -116,16 +116,16 @@ std::error_code VirtualOutput::check(const Scene& scene) const {
         if (!state.buffer) continue;
         const BufferLayout& layout = state.buffer->layout();
         if (index >= info_.planes.size() || find_format(info_.planes[index], layout.format) == nullptr ||
-            !can_place(info_.planes[index], state.placement, layout.extent, scene.mode.extent) ||
-            (faults_.cannot_scale && scales(state.placement))) {
+            !can_place(info_.planes[index], state.placement, layout.extent, scene.mode.extent)) {
             return refusal();
         }
+        if (faults_.cannot_scale && scales(state.placement)) return refusal(faults_.scaling_error);
     }
     return {};
 }
 
 std::error_code VirtualOutput::commit(const Scene& scene, Flip flip) {
-    const auto consume = [](unsigned& count) { return count > 0 && count-- > 0; };
+    const auto consume = [](unsigned& count) { return std::exchange(count, count > 0 ? count - 1 : 0) > 0; };
     if (flip_timer_.is_set()) return refusal(std::errc::device_or_resource_busy);
     if (const std::error_code error = check(scene)) return error;
     if (flip == Flip::tearing && (info_.tearing != Tearing::flip || faults_.refuses_tearing)) return refusal();

@@ -5,8 +5,25 @@ find_program(GLSLANG NAMES glslang glslangValidator REQUIRED)
 add_custom_command(OUTPUT copy.comp.inc DEPENDS copy.comp
     COMMAND ${GLSLANG} --quiet -V -x -o copy.comp.inc ${CMAKE_CURRENT_SOURCE_DIR}/copy.comp)
 
+# Pairs each feature structure with its sType. The two names have the same letters.
+set(header ${Vulkan_INCLUDE_DIR}/vulkan/vulkan_core.h)
+file(STRINGS ${header} lines REGEX "^ +VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_.*FEATURES|^} VkPhysicalDevice.*Features")
+string(REGEX MATCHALL "VK_STRUCTURE_TYPE_[A-Z0-9_]+" types "${lines}")
+string(REGEX MATCHALL "VkPhysicalDevice[A-Za-z0-9]+" structures "${lines}")
+foreach(type IN LISTS types)
+    string(REGEX REPLACE "_STRUCTURE_TYPE_|_" "" letters ${type})
+    set(type_of_${letters} ${type})
+endforeach()
+foreach(structure IN LISTS structures)
+    string(TOUPPER ${structure} letters)
+    if(type_of_${letters})
+        string(APPEND feature_sizes "{${type_of_${letters}}, sizeof(${structure})},\n")
+    endif()
+endforeach()
+file(CONFIGURE OUTPUT feature_sizes.inc CONTENT "${feature_sizes}")
+
 add_library(dispd_layer MODULE
-    entry.cpp dispatch.cpp extensions.cpp vulkan.cpp
+    entry.cpp dispatch.cpp extensions.cpp features.cpp vulkan.cpp
     instance.cpp displays.cpp surface.cpp device.cpp queue.cpp host_fences.cpp
     swapchain.cpp plan.cpp layout.cpp presenter.cpp frame_log.cpp
     route.cpp dma_buf_route.cpp host_memory_route.cpp copy_route.cpp gpu_copy_route.cpp cpu_copy_route.cpp

@@ -11,11 +11,13 @@ constexpr VkBufferUsageFlags target_usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT | V
 
 }  // namespace
 
-CopyTarget::CopyTarget(const Factory& factory, const client::Image& scanout, bool is_dma_buf) : scanout_(&scanout) {
+CopyTarget::CopyTarget(const Factory& factory, const client::Image& scanout, bool is_dma_buf, bool may_import)
+    : scanout_(&scanout) {
     const Abilities& can = factory.device.can;
-    if (is_dma_buf && can.dma_buf && import(factory, VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT)) {
+    if (may_import && is_dma_buf && can.dma_buf && import(factory, VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT)) {
         display_family_ = can.display_family;
-    } else if (!can.host_memory || !import(factory, VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)) {
+    } else if (!may_import || !can.host_memory ||
+               !import(factory, VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)) {
         stage(factory);
     }
 }
@@ -85,7 +87,7 @@ VkBufferMemoryBarrier CopyTarget::hand_over(std::uint32_t family) const {
     // Each pass writes all that is shown, so the buffer never has to be taken back.
     return {.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER,
             .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
-            .dstAccessMask = VK_ACCESS_HOST_READ_BIT,
+            .dstAccessMask = display_family_ ? VK_ACCESS_NONE : VK_ACCESS_HOST_READ_BIT,
             .srcQueueFamilyIndex = display_family_ ? family : VK_QUEUE_FAMILY_IGNORED,
             .dstQueueFamilyIndex = display_family_.value_or(VK_QUEUE_FAMILY_IGNORED),
             .buffer = buffer(),

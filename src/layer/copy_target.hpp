@@ -9,7 +9,7 @@ namespace dispd::layer {
 class CopyTarget {
 public:
     /// `scanout` must outlive it.
-    CopyTarget(const Factory& factory, const client::Image& scanout, bool is_dma_buf);
+    CopyTarget(const Factory& factory, const client::Image& scanout, bool is_dma_buf, bool may_import);
 
     [[nodiscard]] VkBuffer buffer() const { return buffer_.get(); }
     [[nodiscard]] const BufferLayout& layout() const { return scanout_->layout; }

@@ -7,6 +7,7 @@
 
 #include "layer/host_fences.hpp"
 #include "layer/instance.hpp"
+#include "layer/locked_set.hpp"
 #include "layer/queue.hpp"
 
 namespace dispd::layer {
@@ -62,7 +63,11 @@ public:
     DeviceCommands vk;
     Abilities can;
     std::deque<Queue> queues;
-    OwedSemaphores owed_semaphores;
+    /// Those that an acquire should have signalled, on a driver that cannot import a signalled sync file. An acquire
+    /// has no right to any queue, so each is signalled later, on the queue that is about to wait for it.
+    LockedSet<VkSemaphore> owed_semaphores;
+    /// The displays that have refused to show buffers which this device had imported.
+    LockedSet<std::string> refusing_displays;
     HostFences host_fences;
     Registry<Swapchain> swapchains;
 

@@ -6,10 +6,12 @@
 namespace dispd::layer {
 namespace {
 
-ImageRecipe with_modifier(ImageRecipe recipe, std::uint64_t modifier) {
+ImageRecipe with_modifier(const Device& device, ImageRecipe recipe, std::uint64_t modifier) {
     recipe.tiling = VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
     recipe.handle_type = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
     recipe.modifier = modifier;
+    // Intel's driver aliases no tiled image but those of its own swapchains, and linear ones would slow every app down.
+    if (!recipe.supported(device)) recipe.flags &= ~VkImageCreateFlags{VK_IMAGE_CREATE_ALIAS_BIT};
     return recipe;
 }
 
@@ -39,7 +41,7 @@ public:
         : Route(factory, plan) {
         spec.buffers.modifiers = modifiers;
         const auto plain = modifiers.empty() ? without_modifier(factory.device, recipe) : std::nullopt;
-        recipe = plain.value_or(with_modifier(recipe, linear_modifier));
+        recipe = plain ? *plain : with_modifier(factory.device, recipe, linear_modifier);
         if (modifiers.empty())
             request_own_layout(plain ? VK_IMAGE_ASPECT_COLOR_BIT : VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT);
     }
@@ -62,7 +64,8 @@ public:
         add_image(std::move(image), std::move(memory));
     }
 
-    [[nodiscard]] bool has_commands() const override { return true; }
+    /// A CPU driver has neither private compression nor caches of its own.
+    [[nodiscard]] bool has_commands() const override { return !factory_.device.can.is_cpu; }
 
     /// Releasing the image to the display's queue family makes the driver resolve private compression and flush its
     /// caches. It is taken back in the same batch: the display only reads, nothing writes before the next acquire,
@@ -99,7 +102,7 @@ private:
             fail(ErrorCode::unsupported, "the card and the Vulkan driver disagree about modifier {:#x}.",
                  layout.modifier);
         }
-        recipe.modifier = layout.modifier;
+        recipe = with_modifier(factory_.device, recipe, layout.modifier);
         for (const MemoryPlane& plane : layout.planes) {
             recipe.planes.push_back({.offset = plane.offset, .rowPitch = plane.pitch});
         }
@@ -125,7 +128,7 @@ std::vector<std::vector<std::uint64_t>> modifier_choices(const Device& device, c
     for (const auto& each : driver_modifiers(device, plan.recipe.format)) {
         const std::uint64_t modifier = each.drmFormatModifier;
         if (std::ranges::count(scanout->modifiers, modifier) == 0) continue;
-        if (!with_modifier(plan.recipe, modifier).supported(device)) continue;
+        if (!with_modifier(device, plan.recipe, modifier).supported(device)) continue;
         shared.push_back(modifier);
         if (each.drmFormatModifierPlaneCount == 1) uncompressed.push_back(modifier);
     }

@@ -32,17 +32,6 @@ constexpr std::array sharing_extensions{
     VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME,       VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME,
 };
 
-struct Feature {
-    VkStructureType type;
-    const char* extension;
-};
-constexpr std::array own_features{
-    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, VK_KHR_PRESENT_ID_EXTENSION_NAME},
-    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, VK_KHR_PRESENT_WAIT_EXTENSION_NAME},
-    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
-            VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME},
-};
-
 }  // namespace
 
 Extensions::Extensions(std::span<const VkExtensionProperties> properties) {
@@ -116,37 +105,6 @@ Extensions device_extensions_below(Extensions wanted, const Extensions& driver, 
     wanted.remove(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME);
     wanted.remove(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);
     return wanted;
-}
-
-void report_features(void* chain) {
-    if (auto* id = find_output<VkPhysicalDevicePresentIdFeaturesKHR>(chain, own_features[0].type)) {
-        id->presentId = VK_TRUE;
-    }
-    if (auto* wait = find_output<VkPhysicalDevicePresentWaitFeaturesKHR>(chain, own_features[1].type)) {
-        wait->presentWait = VK_TRUE;
-    }
-    if (auto* more = find_output<VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT>(chain, own_features[2].type)) {
-        more->swapchainMaintenance1 = VK_TRUE;
-    }
-}
-
-HiddenFeatures::HiddenFeatures(VkDeviceCreateInfo& info, const Extensions& below) {
-    for (auto* before = reinterpret_cast<VkBaseOutStructure*>(&info); before != nullptr; before = before->pNext) {
-        const auto hidden = [&](const VkBaseOutStructure* link) {
-            if (link == nullptr) return false;
-            const auto feature = std::ranges::find(own_features, link->sType, &Feature::type);
-            return feature != own_features.end() && !below.has(feature->extension);
-        };
-        cuts_.reserve(own_features.size());
-        while (hidden(before->pNext)) {
-            cuts_.push_back({before, before->pNext});
-            before->pNext = before->pNext->pNext;
-        }
-    }
-}
-
-HiddenFeatures::~HiddenFeatures() {
-    std::for_each(cuts_.rbegin(), cuts_.rend(), [](const Cut& cut) { cut.before->pNext = cut.removed; });
 }
 
 }  // namespace dispd::layer

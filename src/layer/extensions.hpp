@@ -38,24 +38,4 @@ private:
 /// What to enable below a device. `can_share` is whether the driver has Vulkan 1.1, which sharing memory builds on.
 [[nodiscard]] Extensions device_extensions_below(Extensions wanted, const Extensions& driver, bool can_share);
 
-/// Turns on the features of the layer's extensions in a chain of feature structures.
-void report_features(void* chain);
-
-/// While it lives, the features of extensions that are not in `below` are out of a create info's chain: a driver
-/// refuses features that it lacks. They are unlinked in place, as a chain of unknown structures cannot be copied.
-class HiddenFeatures {
-public:
-    HiddenFeatures(VkDeviceCreateInfo& info, const Extensions& below);
-    HiddenFeatures(const HiddenFeatures&) = delete;
-    HiddenFeatures& operator=(const HiddenFeatures&) = delete;
-    ~HiddenFeatures();
-
-private:
-    struct Cut {
-        VkBaseOutStructure* before;
-        VkBaseOutStructure* removed;
-    };
-    std::vector<Cut> cuts_;
-};
-
 }  // namespace dispd::layer

@@ -13,7 +13,7 @@ VkResult create_event_fence(Device& device, const VkAllocationCallbacks* callbac
     HostFences& fences = device.host_fences;
     fences.adopt(fence);
     try {
-        fences.keep(fence, subscribe(device.instance.session(), [&fences, fence](auto&&...) { fences.signal(fence); }));
+        fences.keep(fence, subscribe(device.instance.session(), [&fences, fence] { fences.signal(fence); }));
     } catch (const std::exception&) {
         fences.forget(fence);
         throw;
@@ -42,7 +42,7 @@ VKAPI_ATTR VkResult VKAPI_CALL register_display_event(VkDevice handle, VkDisplay
         }
         // The kernel stamps a vblank with the moment at which scan-out begins again.
         return create_event_fence(Device::of(handle), callbacks, out, [&](client::Session& session, auto fire) {
-            return session.watch_vblank(from_handle<DisplayHandle>(display).name, fire);
+            return session.await_vblank(from_handle<DisplayHandle>(display).name, fire);
         });
     });
 }

@@ -9,7 +9,7 @@ namespace {
 class GpuCopyRoute final : public CopyRoute {
 public:
     GpuCopyRoute(const Factory& factory, const Plan& plan, Format format)
-        : CopyRoute(factory, plan, format), is_dma_buf_(plan.display.dma_buf) {
+        : CopyRoute(factory, plan, format), is_dma_buf_(plan.display.dma_buf), may_import_(plan.may_import) {
         // The shader writes whole words.
         if (const std::uint32_t row = screen_.extent.width * describe(format).bytes_per_pixel; row % 4 != 0) {
             spec.buffers.pitch = (row + 63) / 64 * 64;
@@ -35,7 +35,7 @@ public:
         auto memory = allocate_memory(factory_, memory_needs(factory_.device, image.get()), 0,
                                       VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
         add_image(std::move(image), std::move(memory));
-        targets_.emplace_back(factory_, buffer, is_dma_buf_);
+        targets_.emplace_back(factory_, buffer, is_dma_buf_, may_import_);
         if (shader_) shader_->add(images.back().handle.get(), targets_.back());
     }
 
@@ -69,8 +69,10 @@ public:
         }
         const auto after = image_barrier(image, layout, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
         const auto written = target.hand_over(family);
-        vk.CmdPipelineBarrier(commands, stage, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 0,
-                              nullptr, 1, &written, 1, &after);
+        const VkPipelineStageFlags readers = written.dstAccessMask == VK_ACCESS_HOST_READ_BIT
+                                                 ? VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT
+                                                 : VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+        vk.CmdPipelineBarrier(commands, stage, readers, 0, 0, nullptr, 1, &written, 1, &after);
     }
 
     [[nodiscard]] bool finishes_on_cpu() const override {
@@ -83,6 +85,7 @@ public:
 
 private:
     bool is_dma_buf_;
+    bool may_import_;
     std::vector<CopyTarget> targets_;
     std::optional<CopyShader> shader_;
 };

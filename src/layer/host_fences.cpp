@@ -55,17 +55,30 @@ bool HostFences::wait_for(std::span<const VkFence> fences, std::size_t needed, D
 
 VkResult HostFences::wait(const DeviceCommands& vk, VkDevice device, std::span<const VkFence> fences, bool all,
                           std::uint64_t timeout) {
+    // A wait may start before the acquire or present that makes its fence the layer's. The driver would never end it.
+    constexpr Duration slice = std::chrono::milliseconds(50);
+    const Deadline deadline(timeout);
+    for (;;) {
+        const bool settled = std::ranges::all_of(fences, [&](VkFence fence) { return status(fence).has_value(); });
+        const VkResult result =
+            wait_once(vk, device, fences, all, settled ? deadline.remaining() : deadline.remaining(slice));
+        if (result != VK_TIMEOUT || deadline.passed()) return result;
+    }
+}
+
+VkResult HostFences::wait_once(const DeviceCommands& vk, VkDevice device, std::span<const VkFence> fences, bool all,
+                               Duration timeout) {
     const auto in_driver = [&](std::span<const VkFence> some, Duration time) {
         const auto nanoseconds = time == Duration::max() ? UINT64_MAX : static_cast<std::uint64_t>(time.count());
         return vk.WaitForFences(device, static_cast<std::uint32_t>(some.size()), some.data(), all, nanoseconds);
     };
     const auto is_ours = [&](VkFence fence) { return status(fence).has_value(); };
-    if (std::ranges::none_of(fences, is_ours)) return in_driver(fences, timeout_from(timeout));
+    if (std::ranges::none_of(fences, is_ours)) return in_driver(fences, timeout);
 
     std::vector<VkFence> ours;
     std::vector<VkFence> theirs;
     for (const VkFence fence : fences) (is_ours(fence) ? ours : theirs).push_back(fence);
-    const Deadline deadline(timeout);
+    const Deadline deadline(static_cast<std::uint64_t>(timeout.count()));
     if (all || theirs.empty()) {
         if (!wait_for(ours, all ? ours.size() : 1, deadline.remaining())) return VK_TIMEOUT;
         return theirs.empty() ? VK_SUCCESS : in_driver(theirs, deadline.remaining());

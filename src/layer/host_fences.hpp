@@ -34,6 +34,9 @@ private:
         std::unique_ptr<client::Subscription> source;
     };
 
+    /// Takes each fence to stay the layer's or the driver's, as it is now.
+    [[nodiscard]] VkResult wait_once(const DeviceCommands& vk, VkDevice device, std::span<const VkFence> fences,
+                                     bool all, Duration timeout);
     /// Waits until `needed` of `fences` are signalled.
     [[nodiscard]] bool wait_for(std::span<const VkFence> fences, std::size_t needed, Duration timeout);
 

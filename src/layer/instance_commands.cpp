@@ -2,6 +2,7 @@
 #include <vulkan/vk_layer.h>
 
 #include "layer/device.hpp"
+#include "layer/features.hpp"
 #include "layer/hooks.hpp"
 
 namespace dispd::layer {

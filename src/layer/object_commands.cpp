@@ -18,10 +18,19 @@ VKAPI_ATTR VkResult VKAPI_CALL create_image(VkDevice handle, const VkImageCreate
     });
 }
 
+/// VkBindMemoryStatus of Vulkan 1.4, which is newer than the oldest headers that the layer builds with.
+struct BindStatus {
+    static constexpr auto type = static_cast<VkStructureType>(1000545002);
+    VkStructureType sType;
+    const void* pNext;
+    VkResult* pResult;
+};
+
 VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count, const VkBindImageMemoryInfo* infos) {
     return guarded("vkBindImageMemory2", {}, [&] {
         const Device& device = Device::of(handle);
         std::vector<VkBindImageMemoryInfo> below(infos, infos + count);
+        std::deque<BindStatus> statuses;
         for (VkBindImageMemoryInfo& info : below) {
             const auto* to = find_input<VkBindImageMemorySwapchainInfoKHR>(
                 info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
@@ -31,7 +40,9 @@ VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count,
             if (to->imageIndex >= images.size()) {
                 fail(ErrorCode::invalid, "imageIndex is {}. Pass one below {}.", to->imageIndex, images.size());
             }
+            const auto* status = find_input<BindStatus>(info.pNext, BindStatus::type);
             info = {info.sType, nullptr, info.image, images[to->imageIndex].memory.handle.get(), 0};
+            if (status != nullptr) extend(info, statuses.emplace_back(*status));
         }
         return device.vk.BindImageMemory2(handle, count, below.data());
     });

@@ -160,6 +160,9 @@ Plan make_plan(const Device& device, const Surface& surface, const VkSwapchainCr
     if (overrides.vrr && !state.display.vrr) {
         log::warning("{} cannot vary its refresh rate, so DISPD_VRR has no effect on it.", surface.display);
     }
+    plan.may_import = !device.refusing_displays.has(surface.display);
+    plan.spec.has_fallback =
+        plan.may_import && !device.can.is_cpu && overrides.path.value_or(BufferPath::copy) == BufferPath::copy;
     plan_present_modes(plan, info, state, overrides.present_mode);
     const auto* counters =
         find_input<VkSwapchainCounterCreateInfoEXT>(info.pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_COUNTER_CREATE_INFO_EXT);

@@ -14,6 +14,7 @@ struct Plan {
     Layout layout;
     PresentMode present_mode = PresentMode::fifo;
     bool counts_vblanks = false;
+    bool may_import = true;  ///< False if the GPU must keep away from the scan-out buffers.
 
     [[nodiscard]] const PlaneInfo& plane() const { return display.planes[spec.plane]; }
 };

@@ -62,19 +62,4 @@ void Queue::wait_for_frames() {
     changed_.wait(lock, [&] { return frames_ == 0; });
 }
 
-void OwedSemaphores::add(VkSemaphore semaphore) {
-    const std::lock_guard lock(mutex_);
-    if (std::ranges::count(semaphores_, semaphore) == 0) semaphores_.push_back(semaphore);
-}
-
-bool OwedSemaphores::has(VkSemaphore semaphore) {
-    const std::lock_guard lock(mutex_);
-    return std::ranges::count(semaphores_, semaphore) != 0;
-}
-
-void OwedSemaphores::remove(VkSemaphore semaphore) {
-    const std::lock_guard lock(mutex_);
-    std::erase(semaphores_, semaphore);
-}
-
 }  // namespace dispd::layer

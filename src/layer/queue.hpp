@@ -55,17 +55,4 @@ private:
     unsigned frames_ = 0;
 };
 
-/// Semaphores that an acquire should have signalled, on a driver that cannot import a signalled sync file. An acquire
-/// has no right to any queue, so each is signalled later, on the queue that is about to wait for it.
-class OwedSemaphores {
-public:
-    void add(VkSemaphore semaphore);
-    [[nodiscard]] bool has(VkSemaphore semaphore);
-    void remove(VkSemaphore semaphore);
-
-private:
-    std::mutex mutex_;
-    std::vector<VkSemaphore> semaphores_;
-};
-
 }  // namespace dispd::layer

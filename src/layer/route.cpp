@@ -67,26 +67,6 @@ private:
     Connection found_;
 };
 
-/// With VK_KHR_display_swapchain a frame can ask for any placement, and by then it is too late to change the path.
-/// KMS does not say whether a plane can crop, scale and move, so this asks for a small swapchain that does all three.
-bool plane_places_freely(Instance& instance, const Plan& plan) {
-    SwapchainSpec trial = plan.spec;
-    const Extent screen = plan.layout.screen;
-    trial.image_count = min_images;
-    trial.buffers.extent = {screen.width / 2 + 2, screen.height / 2 + 2};
-    trial.placement.source = {1, 1, {screen.width / 2 + 1, screen.height / 2 + 1}};
-    trial.placement.destination = {static_cast<std::int32_t>(screen.width / 4),
-                                   static_cast<std::int32_t>(screen.height / 4),
-                                   {screen.width * 2 / 3, screen.height / 3}};
-    if (!contains(screen, trial.placement.destination)) return false;
-    try {
-        return instance.session().create_swapchain(trial) != nullptr;
-    } catch (const Error& error) {
-        if (error.code() != ErrorCode::unsupported) throw;
-        return false;
-    }
-}
-
 }  // namespace
 
 void Route::add_image(Owned<VkImage> image, Memory memory) {
@@ -108,11 +88,13 @@ void Route::request_own_layout(VkImageAspectFlags aspect) {
 
 Connection connect(const Factory& factory, const Plan& plan) {
     Device& device = factory.device;
-    const bool must_copy = device.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME) &&
-                           !device.instance.overrides.path && !plane_places_freely(device.instance, plan);
     const auto require_fit = [&] {
-        if (must_copy)
-            fail(ErrorCode::unsupported, "the plane cannot scale and move as VK_KHR_display_swapchain needs.");
+        if (!plan.may_import)
+            fail(ErrorCode::unsupported, "the card refused to show buffers that the GPU had imported.");
+        // A frame can then ask for any placement, when it is too late to change the path, and every scaler has limits.
+        if (device.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME) && !device.instance.overrides.path) {
+            fail(ErrorCode::unsupported, "no plane can scale as freely as VK_KHR_display_swapchain needs.");
+        }
         if (contains(plan.display.max_extent, {0, 0, plan.layout.image})) return;
         fail(ErrorCode::unsupported, "the card's buffers are at most {}.", to_string(plan.display.max_extent));
     };

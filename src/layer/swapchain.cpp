@@ -3,14 +3,6 @@
 #include "base/log.hpp"
 
 namespace dispd::layer {
-namespace {
-
-VkResult result_of(SwapchainState state) {
-    if (state == SwapchainState::ok) return VK_SUCCESS;
-    return state == SwapchainState::lost ? VK_ERROR_SURFACE_LOST_KHR : VK_ERROR_OUT_OF_DATE_KHR;
-}
-
-}  // namespace
 
 Swapchain::Swapchain(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
                      const VkAllocationCallbacks* callbacks)
@@ -24,7 +16,13 @@ Swapchain::Swapchain(Device& device, const Surface& surface, const VkSwapchainCr
 }
 
 Duration Swapchain::refresh_period() const {
-    return period_of(plan_.spec.mode.refresh);
+    return period_of(connection_.buffers->refresh());
+}
+
+VkResult Swapchain::result_of(SwapchainState state) const {
+    if (state == SwapchainState::ok) return VK_SUCCESS;
+    if (state == SwapchainState::refused) device_.refusing_displays.add(plan_.spec.display);
+    return state == SwapchainState::lost ? VK_ERROR_SURFACE_LOST_KHR : VK_ERROR_OUT_OF_DATE_KHR;
 }
 
 VkResult Swapchain::status() const {
@@ -110,6 +108,7 @@ void Swapchain::retire() {
     // Its frames must reach the service before any of its successor's.
     presenter_.drain();
     connection_.buffers->retire();
+    retired_ = true;
 }
 
 VkResult Swapchain::wait_for_present(std::uint64_t present_id, std::uint64_t timeout) {
@@ -120,6 +119,8 @@ VkResult Swapchain::wait_for_present(std::uint64_t present_id, std::uint64_t tim
         const auto serial = log_.serial_of(present_id, deadline.remaining(slice));
         if (serial && connection_.buffers->wait_for_frame(*serial, deadline.remaining(slice))) return VK_SUCCESS;
         if (const VkResult result = status(); result != VK_SUCCESS) return result;
+        // The frame may never be presented now, or be replaced by one of the successor's.
+        if (retired_) return VK_ERROR_OUT_OF_DATE_KHR;
         if (deadline.passed()) return VK_TIMEOUT;
     }
 }
@@ -130,10 +131,14 @@ VkResult Swapchain::take_timings(std::uint32_t* count, VkPastPresentationTimingG
     return log_.take_timings(count, timings);
 }
 
-std::uint64_t Swapchain::vblank_count() {
+VkResult Swapchain::count_vblanks(std::uint64_t* count) {
     const std::lock_guard lock(mutex_);
-    if (!vblanks_) vblanks_ = device_.instance.session().watch_vblank(plan_.spec.display);
-    return vblanks_->latest().counter;
+    client::Session& session = device_.instance.session();
+    // The counter stands still without the card or the service.
+    if (status() == VK_ERROR_SURFACE_LOST_KHR || !session.connected()) return VK_ERROR_OUT_OF_DATE_KHR;
+    if (!vblanks_) vblanks_ = session.watch_vblank(plan_.spec.display);
+    *count = vblanks_->latest().counter;
+    return VK_SUCCESS;
 }
 
 void Swapchain::set_hdr_metadata(const HdrMetadata& metadata) {

@@ -36,7 +36,7 @@ public:
 
     [[nodiscard]] VkResult wait_for_present(std::uint64_t present_id, std::uint64_t timeout);
     [[nodiscard]] VkResult take_timings(std::uint32_t* count, VkPastPresentationTimingGOOGLE* timings);
-    [[nodiscard]] std::uint64_t vblank_count();
+    [[nodiscard]] VkResult count_vblanks(std::uint64_t* count);
     void set_hdr_metadata(const HdrMetadata& metadata);
 
     /// Setting 0 forgets the slot.
@@ -44,6 +44,7 @@ public:
     [[nodiscard]] std::uint64_t private_data(VkPrivateDataSlot slot);
 
 private:
+    [[nodiscard]] VkResult result_of(SwapchainState state) const;
     void require_acquired(std::uint32_t image) const;
     [[nodiscard]] FrameRequest describe_frame(const PresentRequest& request);
 
@@ -54,6 +55,7 @@ private:
     Presenter presenter_;
     FrameLog log_;
     std::array<std::atomic<bool>, max_images> acquired_{};
+    std::atomic<bool> retired_ = false;
     PresentMode present_mode_;
     std::uint64_t serial_ = 0;
     std::optional<Placement> last_placement_;

@@ -147,8 +147,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSwapchainKHR swapc
         if (found == nullptr || counter != VK_SURFACE_COUNTER_VBLANK_BIT_EXT) {
             fail(ErrorCode::invalid, "there is no such counter. Ask a display surface's swapchain for VBLANK.");
         }
-        *out = found->vblank_count();
-        return found->status() == VK_ERROR_SURFACE_LOST_KHR ? VK_ERROR_OUT_OF_DATE_KHR : VK_SUCCESS;
+        return found->count_vblanks(out);
     });
 }
 

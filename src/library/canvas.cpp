@@ -17,17 +17,17 @@ Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Swapc
       first_id_(first_id) {
     const client::Overrides& overrides = session.overrides();
     const Mode screen = options.mode ? nearest_mode(display.modes, turned(*options.mode, display)) : display.modes[0];
-    mode_ = {options.mode.value_or(turned(screen, display)).extent, screen.refresh};
-    if (!contains({max_side, max_side}, {0, 0, mode_.extent})) {
-        fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(mode_.extent), max_side);
+    extent_ = options.mode.value_or(turned(screen, display)).extent;
+    if (!contains({max_side, max_side}, {0, 0, extent_})) {
+        fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(extent_), max_side);
     }
     const bool for_cpu = options.modifiers.empty();
     SwapchainSpec spec{
         .display = display.name,
         .mode = screen,
-        .buffers = {mode_.extent, describe(options.format).opaque, options.modifiers},
+        .buffers = {extent_, describe(options.format).opaque, options.modifiers},
         .image_count = options.image_count != 0 ? options.image_count : images_needed(present_mode_),
-        .placement = place(mode_.extent, display.rotation, screen.extent),
+        .placement = place(extent_, display.rotation, screen.extent),
         .present_modes = {present_mode_},
         .pace = options.low_latency ? Pace::low_latency : overrides.pace,
         .vrr = overrides.vrr,
@@ -52,11 +52,11 @@ Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Swapc
 void Canvas::add_slot(const client::Image& buffer, const SwapchainOptions& options) {
     const std::uint64_t id = first_id_ + slots_.size();
     Slot& slot = slots_.emplace_back();
-    slot.image = {.id = id, .extent = mode_.extent, .format = options.format};
+    slot.image = {.id = id, .extent = extent_, .format = options.format};
     if (options.modifiers.empty()) slot.scan_out = Mapping(buffer.fd.get(), buffer.layout.bytes, Access::read_write);
     if (conversion_) {
-        slot.planes.push_back({0, mode_.extent.width * describe(options.format).bytes_per_pixel});
-        slot.own = Mapping::anonymous(std::size_t{slot.planes[0].pitch} * mode_.extent.height);
+        slot.planes.push_back({0, extent_.width * describe(options.format).bytes_per_pixel});
+        slot.own = Mapping::anonymous(std::size_t{slot.planes[0].pitch} * extent_.height);
         slot.image.pixels = slot.own.bytes();
     } else {
         for (const MemoryPlane& plane : buffer.layout.planes) slot.planes.push_back({plane.offset, plane.pitch});
@@ -88,7 +88,7 @@ void Canvas::present(const Image& image, UniqueFd fence) {
     if (conversion_) {
         const BufferLayout& layout = chain_->images()[index].layout;
         draw({slot.scan_out.bytes().subspan(layout.planes[0].offset), layout.extent, layout.planes[0].pitch},
-             {slot.own.bytes(), mode_.extent, slot.planes[0].pitch, slot.image.format}, *conversion_);
+             {slot.own.bytes(), extent_, slot.planes[0].pitch, slot.image.format}, *conversion_);
     }
     slot.access.reset();
     slot.lent = false;

@@ -18,7 +18,7 @@ public:
 
     [[nodiscard]] client::Swapchain& chain() { return *chain_; }
     [[nodiscard]] const std::string& display() const { return display_; }
-    [[nodiscard]] Mode mode() const { return mode_; }
+    [[nodiscard]] Mode mode() const { return {extent_, chain_->refresh()}; }
     [[nodiscard]] bool owns(const Image& image) const { return image.id - first_id_ < slots_.size(); }
     [[nodiscard]] bool lends_images() const;
 
@@ -39,7 +39,7 @@ private:
     void add_slot(const client::Image& buffer, const SwapchainOptions& options);
 
     std::string display_;
-    Mode mode_;
+    Extent extent_;
     PresentMode present_mode_;
     std::uint64_t first_id_;
     std::uint64_t frames_ = 0;

@@ -51,7 +51,8 @@ std::uint32_t FrameQueue::depth(SwapchainId swapchain) const {
 
 void FrameQueue::replace_earlier(Position frame) {
     if (!replaces(*frame)) return;
-    while (frame != frames_.begin() && replaces(*--frame)) {
+    while (frame != frames_.begin() && replaces(*std::prev(frame))) {
+        --frame;
         if (frame->replaced) continue;
         frame->replaced = true;
         pass_damage_on(frame);

@@ -56,6 +56,7 @@ struct SwapchainSpec {
     Pace pace = Pace::none;
     bool hdr10 = false;
     bool vrr = false;
+    bool has_fallback = false;  ///< Should the driver refuse all its first frames, it ends as `refused`.
     BufferPath path = BufferPath::host_memory;  ///< For people, as is the next.
     std::string path_reason;                    ///< Why the better paths were passed over.
 };
@@ -91,6 +92,7 @@ struct FrameResult {
 enum class SwapchainState : std::uint8_t {
     ok,
     out_of_date,  ///< A new swapchain will work: the monitor or the settings changed, or the service restarted.
+    refused,      ///< A new swapchain needs other buffers: the driver cannot show these.
     lost,         ///< The card has gone.
 };
 

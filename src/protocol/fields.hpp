@@ -42,7 +42,7 @@ auto fields(Is<MemoryPlane> auto& v) { return std::tie(v.offset, v.pitch); }
 auto fields(Is<BufferLayout> auto& v) { return std::tie(v.extent, v.format, v.modifier, v.bytes, v.planes); }
 auto fields(Is<SwapchainSpec> auto& v) {
     return std::tie(v.display, v.plane, v.mode, v.buffers, v.image_count, v.placement, v.blend, v.global_alpha,
-                    v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason);
+                    v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback);
 }
 auto fields(Is<FrameRequest> auto& v) {
     return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement);
@@ -91,6 +91,8 @@ auto fields(Is<CounterShared> auto& v) { return std::tie(v.watch); }
 auto fields(Is<Tick> auto& v) { return std::tie(v.watch, v.vblank, v.source); }
 auto fields(Is<Traced> auto& v) { return std::tie(v.display, v.swapchain, v.mode, v.result); }
 auto fields(Is<DisplaysChanged> auto& v) { return std::tie(v.hotplug); }
+auto fields(Is<Retimed> auto& v) { return std::tie(v.swapchain, v.refresh); }
+auto fields(Is<CounterEnded> auto& v) { return std::tie(v.watch); }
 // clang-format on
 
 /// The last value of each enum that counts from 0.

@@ -147,9 +147,18 @@ struct Traced {
 struct DisplaysChanged {
     bool hotplug = false;  ///< A monitor or a card came or went; otherwise only settings changed.
 };
+/// The swapchain's frames are now shown at another rate, as the monitor or the settings have changed.
+struct Retimed {
+    Handle swapchain{};
+    Millihertz refresh;
+};
+/// The watched display's card has gone.
+struct CounterEnded {
+    Handle watch{};
+};
 
-using Event =
-    std::variant<Failure, Welcome, Done, DisplayNames, DisplayInfo, DisplayStatus, SwapchainCreated, ScreenshotTaken,
-                 FrameNews, Paced, SwapchainFailed, CounterShared, Tick, Traced, DisplaysChanged>;
+using Event = std::variant<Failure, Welcome, Done, DisplayNames, DisplayInfo, DisplayStatus, SwapchainCreated,
+                           ScreenshotTaken, FrameNews, Paced, SwapchainFailed, CounterShared, Tick, Traced,
+                           DisplaysChanged, Retimed, CounterEnded>;
 
 }  // namespace dispd::protocol

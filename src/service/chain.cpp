@@ -59,14 +59,23 @@ SwapchainStatus Chain::status() const {
             .frames = frames_};
 }
 
+void Chain::set_mode(Mode mode) {
+    if (std::exchange(mode_, mode).refresh == mode.refresh || owner_ == nullptr) return;
+    owner_->tell(protocol::Retimed{handle_, mode.refresh});
+}
+
 std::optional<HdrMetadata> Chain::hdr() const {
     if (!spec_.hdr10) return {};
     return hdr_;
 }
 
 PlaneState Chain::plane_state(const FrameRequest& frame) const {
-    return {buffers_.images[frame.image], frame.placement.value_or(spec_.placement), spec_.blend, spec_.global_alpha,
-            frame.damage};
+    return {buffers_.images[frame.image],
+            frame.placement.value_or(spec_.placement),
+            spec_.blend,
+            spec_.global_alpha,
+            frame.damage,
+            images_[frame.image].fence.get()};
 }
 
 void Chain::fail(SwapchainState state) {
@@ -99,9 +108,9 @@ bool Chain::accept(const FrameRequest& frame, UniqueFd fence) {
         pacer_.record(loop_.now() - could_start_);
     } else {
         image.fence_watch->start(fence.get());
-        image.fence = std::move(fence);
         image.started = could_start_;
     }
+    image.fence = std::move(fence);
     image.with_client = false;
     latest_mode_ = frame.mode;
     go_ahead_at_.reset();
@@ -111,7 +120,6 @@ bool Chain::accept(const FrameRequest& frame, UniqueFd fence) {
 
 void Chain::fence_signalled(std::uint32_t image) {
     images_[image].fence_watch->stop();
-    images_[image].fence.reset();
     pacer_.record(loop_.now() - images_[image].started);
     const auto callback = on_ready_;  // It may destroy this chain.
     callback(image);

@@ -46,7 +46,7 @@ public:
 
     /// The mode that its frames are shown in: that of spec(), or the same size at a rate that the monitor has.
     [[nodiscard]] Mode mode() const { return mode_; }
-    void set_mode(Mode mode) { mode_ = mode; }
+    void set_mode(Mode mode);
     [[nodiscard]] std::optional<HdrMetadata> hdr() const;
     void set_hdr_metadata(const HdrMetadata& metadata) { hdr_ = metadata; }
     [[nodiscard]] PlaneState plane_state(const FrameRequest& frame) const;
@@ -56,6 +56,8 @@ public:
     [[nodiscard]] bool live() const { return !retired_ && !failed_ && !ended(); }
     [[nodiscard]] bool failed() const { return failed_; }
     [[nodiscard]] bool ended() const { return owner_ == nullptr; }
+    /// Whether its client has other buffers to try, and these have yet to prove that they can be shown.
+    [[nodiscard]] bool on_trial() const { return spec_.has_fallback && frames_.shown == 0 && !failed_; }
     void retire() { retired_ = true; }
     void fail(SwapchainState state);
     void end() { owner_ = nullptr; }

@@ -38,6 +38,7 @@ private:
     void tick(Vblank vblank, VblankSource source) override {
         if (ticks_) client_.offer(protocol::Tick{handle_, vblank, source});
     }
+    void ended() override { client_.tell(protocol::CounterEnded{handle_}); }
 
     Client& client_;
     std::weak_ptr<Display> display_;

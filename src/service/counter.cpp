@@ -80,6 +80,10 @@ void Counter::restart() {
     await_next();
 }
 
+void Counter::end() {
+    for (Watcher* watcher : watchers_) watcher->ended();
+}
+
 void Counter::publish() {
     const Vblank latest = clock_.latest();
     if (std::exchange(published_, latest.counter) == latest.counter || watchers_.empty()) return;

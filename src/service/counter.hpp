@@ -14,6 +14,7 @@ public:
     class Watcher {
     public:
         virtual void tick(Vblank vblank, VblankSource source) = 0;
+        virtual void ended() = 0;
 
     protected:
         ~Watcher() = default;
@@ -38,6 +39,8 @@ public:
     void unwatch(Watcher& watcher);
     /// The CRTC may have started or stopped.
     void restart();
+    /// Tells the watchers that no vblank will come any more.
+    void end();
 
 private:
     void publish();

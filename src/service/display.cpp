@@ -42,6 +42,11 @@ Display::~Display() {
     if (claimed_) output_.release();
 }
 
+void Display::lose_card() {
+    for (const auto& chain : presenter_.chains()) chain->fail(SwapchainState::lost);
+    counter_.end();
+}
+
 Counter& Display::counter() {
     if (!presenter_.has_picture()) {
         const auto mode = output_.current_mode();
@@ -233,9 +238,7 @@ void Display::attach(const std::shared_ptr<Chain>& chain) {
         if (scales(spec.placement))
             fail(ErrorCode::unsupported, "{} is dark, so scaling cannot be tested.", info_.name);
     } else if (const std::error_code error = presenter_.test(*chain)) {
-        const bool too_much = error == std::errc::invalid_argument || error == std::errc::result_out_of_range ||
-                              error == std::errc::no_space_on_device || error == std::errc::not_supported;
-        if (!too_much) throw errno_error(error.value(), "test a commit on " + info_.name);
+        if (!asks_too_much(error)) throw errno_error(error.value(), "test a commit on " + info_.name);
         fail(ErrorCode::unsupported, "the driver of {} refuses to show a {} image in this way at {}: {}.", info_.name,
              to_string(spec.buffers.extent), to_string(spec.mode), error.message());
     }

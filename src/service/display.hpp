@@ -21,6 +21,8 @@ public:
     Display(const Display&) = delete;
     Display& operator=(const Display&) = delete;
     ~Display();
+    /// Tells those who use it, just before it is destroyed.
+    void lose_card();
 
     [[nodiscard]] const DisplayInfo& info() const { return info_; }
     [[nodiscard]] const DisplaySettings& settings() const { return settings_; }

@@ -59,7 +59,7 @@ void Presenter::fit_chain(Chain& chain) {
     try {
         if (spec.mode.extent != chain.spec().mode.extent) trouble = to_string(chain.spec().mode) + " is not on offer.";
         if (trouble.empty()) validate(spec, info_);
-        if (trouble.empty() && !conditions_.suspended && test(chain) == std::errc::invalid_argument) {
+        if (trouble.empty() && !conditions_.suspended && asks_too_much(test(chain))) {
             trouble = "the driver refuses its images.";
         }
     } catch (const Error& error) {

@@ -94,6 +94,7 @@ private:
     [[nodiscard]] bool can_tear() const;
     [[nodiscard]] bool tear();
     void advance(const Plan& plan);
+    void give_up_on_frames(PlaneSet planes, std::error_code error);
     void commit_still();
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip);
     void take(PlaneSet planes, const Scene& scene, Time committed);

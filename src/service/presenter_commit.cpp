@@ -157,9 +157,7 @@ void Presenter::advance(const Plan& plan) {
     if (const std::error_code error = commit(scene, urgent ? Flip::urgent : Flip::at_vblank)) {
         retry_.failed(info_.name, "the driver refused a commit: " + error.message(), started,
                       counter_.clock().period());
-        for (std::size_t index = 0; index < max_planes && retry_.failing(); ++index) {
-            if (due[index]) planes_[index].skip_next();
-        }
+        if (retry_.failing()) give_up_on_frames(due, error);
         return;
     }
     if (steady && plan.in_time) {
@@ -167,6 +165,18 @@ void Presenter::advance(const Plan& plan) {
         pending_->cost = loop_.now() - plan.commit;
     }
     take(due, scene, started);
+}
+
+// A test commit pins no memory, so it passes buffers that an import has tied to a place which the card cannot scan out.
+void Presenter::give_up_on_frames(PlaneSet planes, std::error_code error) {
+    for (std::size_t index = 0; index < max_planes; ++index) {
+        if (!planes[index]) continue;
+        Chain& chain = *planes_[index].find(planes_[index].next()->swapchain);
+        planes_[index].skip_next();
+        if (chain.on_trial() && (asks_too_much(error) || error == std::errc::not_enough_memory)) {
+            fail(chain, SwapchainState::refused);
+        }
+    }
 }
 
 void Presenter::commit_still() {
@@ -199,6 +209,7 @@ void Presenter::take(PlaneSet planes, const Scene& scene, Time committed) {
     scene_ = scene;
     for (std::size_t index = 0; index < max_planes; ++index) {
         scene_.planes[index].damage.reset();
+        scene_.planes[index].fence = -1;
         if (!planes[index]) continue;
         const Chain& chain = *planes_[index].find(planes_[index].next()->swapchain);
         if (index == 0 || fresh) author_ = chain.peer().uid;

@@ -112,7 +112,7 @@ private:
         if (display == displays_.end()) return;
         log::info("{}: its card has gone.", (*display)->info().name);
         announce(true);  // Ahead of the loss, so that an app which reacts to that no longer sees the display.
-        for (const auto& chain : (*display)->presenter().chains()) chain->fail(SwapchainState::lost);
+        (*display)->lose_card();
         displays_.erase(display);
     }
 

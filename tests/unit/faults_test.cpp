@@ -131,6 +131,39 @@ TEST_F(Fault, RemovedCardLosesOnlyItsOwnSwapchains) {
     expect_newest_picture();
 }
 
+TEST(NewMonitor, EachErrorThatSaysTooMuchMakesTheSwapchainOutOfDate) {
+    for (const auto error : {std::errc::invalid_argument, std::errc::result_out_of_range, std::errc::no_space_on_device,
+                             std::errc::not_supported}) {
+        Rig rig;
+        RawClient client(rig);
+        SwapchainSpec spec = rig.spec(PresentMode::fifo, 2);
+        spec.placement.source.extent = {32, 24};
+        RawChain chain(client, spec);
+        rig.output().faults() = {.cannot_scale = true, .scaling_error = error};
+        rig.output().change(rig.output().info());
+        rig.vblank();
+        EXPECT_EQ(chain.state(), SwapchainState::out_of_date) << std::make_error_code(error).message();
+    }
+}
+
+TEST(RefusedFrames, EndASwapchainOnlyIfItHasAFallbackAndWasNeverShown) {
+    for (const bool has_fallback : {false, true}) {
+        for (const bool was_shown : {false, true}) {
+            Rig rig;
+            RawClient client(rig);
+            SwapchainSpec spec = rig.spec(PresentMode::fifo, 2);
+            spec.has_fallback = has_fallback;
+            RawChain chain(client, spec);
+            if (was_shown) chain.present(1);
+            rig.vblank();
+            rig.output().faults().refused_commits = 1'000'000;
+            chain.present(2);
+            rig.vblank(3);
+            EXPECT_EQ(chain.state(), has_fallback && !was_shown ? SwapchainState::refused : SwapchainState::ok);
+        }
+    }
+}
+
 TEST(NoMonitor, AppStartsAndIsShownOnceThereIsOne) {
     Rig rig({unplugged(virtual_display(1, small_mode))});
     RawClient client(rig);

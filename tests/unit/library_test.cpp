@@ -71,6 +71,17 @@ TEST(Library, FollowsANewMonitorAndARestartByItself) {
     EXPECT_NE(renewed.id, blocker.id);
 }
 
+TEST(Library, ModeHasTheRateOfANewMonitor) {
+    SteppedService service;
+    Swapchain swapchain(connect_to(service));
+    const Mode slower{small_mode.extent, Millihertz{50000}};
+    service.call(
+        [&](VirtualBackend& backend, service::Service&) { backend.output(0).change(virtual_display(1, slower)); });
+    service.vblank();
+    std::ignore = swapchain.vblank();  // A round trip, after which the news has arrived.
+    EXPECT_EQ(swapchain.mode(), slower);
+}
+
 TEST(Library, MistakesAreNamed) {
     SteppedService service;
     const Connection connection = connect_to(service);

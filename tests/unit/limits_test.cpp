@@ -77,6 +77,20 @@ TEST(Limits, ImagesOfOneClient) {
     EXPECT_NO_THROW(RawChain(client, rig.spec(PresentMode::fifo, 2)));
 }
 
+TEST(Limits, SwapchainsOfOneDisplay) {
+    Rig rig;
+    std::list<RawClient> clients;
+    std::list<RawChain> chains;
+    while (chains.size() < protocol::max_swapchains_per_display) {
+        if (chains.size() % 16 == 0) clients.emplace_back(rig);
+        chains.emplace_back(clients.back(), rig.spec(PresentMode::fifo, 2)).retire();
+    }
+    const auto one_more = [&] { RawChain(clients.back(), rig.spec(PresentMode::fifo, 2)); };
+    EXPECT_TRUE(refuses(ErrorCode::limit, "64 swapchains", one_more));
+    chains.pop_front();
+    EXPECT_NO_THROW(one_more());
+}
+
 TEST(Limits, WatchesOfOneClient) {
     Rig rig;
     RawClient client(rig);

@@ -3,7 +3,9 @@
 #include <atomic>
 #include <fstream>
 #include <future>
+#include <thread>
 
+#include "protocol/limits.hpp"
 #include "protocol/socket.hpp"
 #include "support/refusal.hpp"
 #include "support/stepped_service.hpp"
@@ -124,6 +126,34 @@ TEST_F(Session, SocketFileReplacesNeitherALiveServiceNorAnOrdinaryFile) {
     std::ofstream(path) << "data";
     EXPECT_TRUE(refuses(ErrorCode::invalid, "not a socket", [&] { SocketFile(path, SocketFile::Audience::owner); }));
     EXPECT_EQ(unlink(path.c_str()), 0);
+}
+
+TEST(Session, MoreUnfinishedRequestsThanTheLimitAreRefused) {
+    SteppedService service({virtual_display(1, small_mode)}, EventLoop::Clock::real);
+    std::promise<void> go_on;
+    service.call([&](VirtualBackend& backend, service::Service&) {
+        backend.output(0).faults().fail_call = [loop = std::this_thread::get_id(), gate = go_on.get_future().share()] {
+            if (std::this_thread::get_id() != loop) gate.wait();  // The worker is held up.
+            return false;
+        };
+    });
+    client::Session session({.socket = service.socket(), .start_service = false});
+    const SwapchainSpec spec = spec_for(session.displays().at(0), PresentMode::fifo, 2);
+    std::promise<std::string> first_refusal;
+    std::once_flag once;
+    std::vector<std::jthread> callers;
+    while (callers.size() <= protocol::max_jobs_per_client) {
+        callers.emplace_back([&] {
+            try {
+                static_cast<void>(session.create_swapchain(spec));
+            } catch (const Error& error) {
+                std::call_once(once, [&] { first_refusal.set_value(error.what()); });
+            }
+        });
+    }
+    const std::string refusal = first_refusal.get_future().get();
+    go_on.set_value();
+    EXPECT_NE(refusal.find("16"), std::string::npos) << refusal;
 }
 
 }  // namespace

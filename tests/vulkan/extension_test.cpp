@@ -1,4 +1,4 @@
-// The device extensions beyond VK_KHR_swapchain.
+// The device extensions beyond VK_KHR_swapchain and VK_EXT_display_control.
 #include <future>
 
 #include "app.hpp"
@@ -7,145 +7,6 @@ namespace dispd::test {
 namespace {
 
 constexpr std::uint64_t period_at_60_hz = 16'666'667;
-
-std::uint64_t counter_of(const App& app, const Chain& chain) {
-    std::uint64_t value = 0;
-    ok(COMMAND(app, vkGetSwapchainCounterEXT)(app.device, chain.handle, VK_SURFACE_COUNTER_VBLANK_BIT_EXT, &value));
-    return value;
-}
-
-Chain counting_swapchain(App& app) {
-    const VkSwapchainCounterCreateInfoEXT counters{VK_STRUCTURE_TYPE_SWAPCHAIN_COUNTER_CREATE_INFO_EXT, nullptr,
-                                                   VK_SURFACE_COUNTER_VBLANK_BIT_EXT};
-    auto info = app.swapchain_info();
-    info.pNext = &counters;
-    return app.swapchain(info);
-}
-
-void set_power(const App& app, VkDisplayPowerStateEXT state) {
-    const VkDisplayPowerInfoEXT info{VK_STRUCTURE_TYPE_DISPLAY_POWER_INFO_EXT, nullptr, state};
-    ok(COMMAND(app, vkDisplayPowerControlEXT)(app.device, app.displays()[0].display, &info));
-}
-
-VkFence first_pixel_fence(const App& app) {
-    const VkDisplayEventInfoEXT info{VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT, nullptr,
-                                     VK_DISPLAY_EVENT_TYPE_FIRST_PIXEL_OUT_EXT};
-    VkFence fence = VK_NULL_HANDLE;
-    ok(COMMAND(app, vkRegisterDisplayEventEXT)(app.device, app.displays()[0].display, &info, nullptr, &fence));
-    return fence;
-}
-
-TEST(Counter, CountsVblanksWhetherOrNotAnythingIsPresented) {
-    App app;
-    const Chain chain = counting_swapchain(app);
-    app.show(chain, red);
-    const std::uint64_t start = counter_of(app, chain);
-    app.service.vblank(5);
-    EXPECT_EQ(counter_of(app, chain), start + 5);
-    app.show(chain, green);
-    EXPECT_EQ(counter_of(app, chain), start + 6);
-}
-
-TEST(Counter, DoesNotGoBackWithANewSwapchain) {
-    App app;
-    const Chain first = counting_swapchain(app);
-    app.show(first, red);
-    app.service.vblank(3);
-    const std::uint64_t before = counter_of(app, first);
-    app.destroy(first);
-    app.service.vblank(2);
-    EXPECT_EQ(counter_of(app, counting_swapchain(app)), before + 2);
-}
-
-TEST(Power, OffKeepsTheAppAndTheCounterRunningAndOnBringsThePictureBack) {
-    App app;
-    const Chain chain = counting_swapchain(app);
-    app.show(chain, red);
-    for (const auto state : {VK_DISPLAY_POWER_STATE_OFF_EXT, VK_DISPLAY_POWER_STATE_SUSPEND_EXT}) {
-        const std::uint64_t before = counter_of(app, chain);
-        set_power(app, state);
-        for (const std::uint32_t frame : {1U, 2U, green}) {
-            app.send(chain, frame);
-            app.service.advance(std::chrono::milliseconds(40));
-        }
-        EXPECT_EQ(app.status().state, DisplayState::off);
-        EXPECT_GT(counter_of(app, chain), before);
-        set_power(app, VK_DISPLAY_POWER_STATE_ON_EXT);
-        app.service.advance(std::chrono::milliseconds(40));
-        EXPECT_EQ(app.colour(), green);
-    }
-}
-
-TEST(EventFence, FirstPixelOutFiresAtTheNextVblankWithoutAQueue) {
-    App app;
-    app.show(app.swapchain(), red);
-    const unsigned submits = app.driver.submits;
-    const VkFence fence = first_pixel_fence(app);
-    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_NOT_READY);
-    EXPECT_EQ(vkWaitForFences(app.device, 1, &fence, VK_TRUE, 1'000'000), VK_TIMEOUT);
-    auto waiter =
-        std::async(std::launch::async, [&] { return vkWaitForFences(app.device, 1, &fence, VK_TRUE, UINT64_MAX); });
-    app.service.vblank();
-    EXPECT_EQ(waiter.get(), VK_SUCCESS);
-    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_SUCCESS);
-    EXPECT_EQ(app.driver.submits, submits);
-    ok(vkResetFences(app.device, 1, &fence));
-    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_NOT_READY);
-    vkDestroyFence(app.device, fence, nullptr);
-}
-
-TEST(EventFence, IsWaitedForAlongsideOrdinaryFences) {
-    for (const bool event_first : {true, false}) {
-        App app;
-        app.show(app.swapchain(), red);
-        const std::array fences{app.fence(), first_pixel_fence(app)};
-        const auto wait = [&](VkBool32 all, std::uint64_t timeout) {
-            return vkWaitForFences(app.device, 2, fences.data(), all, timeout);
-        };
-        const auto fire = [&](bool event) {
-            event ? app.service.vblank() : ok(vkQueueSubmit(app.queue, 0, nullptr, fences[0]));
-        };
-        EXPECT_EQ(wait(VK_FALSE, 0), VK_TIMEOUT);
-        EXPECT_EQ(wait(VK_FALSE, 2'000'000), VK_TIMEOUT);
-        fire(event_first);
-        EXPECT_EQ(wait(VK_FALSE, patience), VK_SUCCESS);
-        EXPECT_EQ(wait(VK_TRUE, 1'000'000), VK_TIMEOUT);
-        fire(!event_first);
-        EXPECT_EQ(wait(VK_TRUE, patience), VK_SUCCESS);
-        vkDestroyFence(app.device, fences[1], nullptr);
-    }
-}
-
-TEST(EventFence, MayBeDestroyedBeforeItFires) {
-    App app;
-    app.show(app.swapchain(), red);
-    vkDestroyFence(app.device, first_pixel_fence(app), nullptr);
-    // This one may well get the same handle.
-    const VkFence ordinary = app.fence();
-    const VkFence later = first_pixel_fence(app);
-    app.service.vblank();
-    EXPECT_EQ(vkWaitForFences(app.device, 1, &later, VK_TRUE, patience), VK_SUCCESS);
-    EXPECT_EQ(vkGetFenceStatus(app.device, ordinary), VK_NOT_READY);
-    vkDestroyFence(app.device, later, nullptr);
-}
-
-TEST(EventFence, HotplugFiresWhenAMonitorGoes) {
-    App app({.keeps_rules = !validating_above});  // Debian 12's validation loses track of a fence made in this way.
-    const VkDeviceEventInfoEXT info{VK_STRUCTURE_TYPE_DEVICE_EVENT_INFO_EXT, nullptr,
-                                    VK_DEVICE_EVENT_TYPE_DISPLAY_HOTPLUG_EXT};
-    VkFence fence = VK_NULL_HANDLE;
-    ok(COMMAND(app, vkRegisterDeviceEventEXT)(app.device, &info, nullptr, &fence));
-    app.show(app.swapchain(), red);
-    EXPECT_EQ(vkGetFenceStatus(app.device, fence), VK_NOT_READY);
-    app.with_output([](VirtualOutput& output) {
-        DisplayInfo unplugged = output.info();
-        unplugged.connected = false;
-        unplugged.modes.clear();
-        output.change(unplugged);
-    });
-    EXPECT_EQ(vkWaitForFences(app.device, 1, &fence, VK_TRUE, patience), VK_SUCCESS);
-    vkDestroyFence(app.device, fence, nullptr);
-}
 
 void send_with_id(App& app, const Chain& chain, std::uint64_t id) {
     const VkPresentIdKHR info{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
@@ -188,6 +49,30 @@ TEST(PresentWait, EndsWhenTheSwapchainGoesOutOfDate) {
     send_with_id(app, chain, 1);
     app.service.stop();
     EXPECT_EQ(COMMAND(app, vkWaitForPresentKHR)(app.device, chain.handle, 1, UINT64_MAX), VK_ERROR_OUT_OF_DATE_KHR);
+}
+
+TEST(PresentWait, EndsWhenASuccessorsFrameReplacesItsOwn) {
+    App app({.keeps_rules = false});  // The wait would have to start first, and a test cannot tell when it has.
+    auto info = app.swapchain_info();
+    info.presentMode = VK_PRESENT_MODE_MAILBOX_KHR;
+    const Chain old = app.swapchain(info);
+    send_with_id(app, old, 1);
+    info.oldSwapchain = old.handle;
+    app.show(app.swapchain(info), green);
+    EXPECT_EQ(COMMAND(app, vkWaitForPresentKHR)(app.device, old.handle, 1, patience), VK_ERROR_OUT_OF_DATE_KHR);
+}
+
+TEST(DisplayTiming, TheRefreshCycleFollowsANewMonitor) {
+    App app;
+    const Chain chain = app.swapchain();
+    app.show(chain, red);
+    app.with_output([](VirtualOutput& output) { output.change(virtual_display(1, {screen_size, Millihertz{50000}})); });
+    app.service.vblank();
+    EXPECT_TRUE(eventually([&] {
+        VkRefreshCycleDurationGOOGLE cycle{};
+        ok(COMMAND(app, vkGetRefreshCycleDurationGOOGLE)(app.device, chain.handle, &cycle));
+        return cycle.refreshDuration == 20'000'000;
+    }));
 }
 
 TEST(DisplayTiming, HoldsAFrameUntilItsTimeAndReportsEachOnce) {
@@ -248,6 +133,42 @@ TEST(Maintenance, APresentFenceSignalsOnceTheSemaphoreIsFree) {
     }
 }
 
+TEST(Maintenance, AWaitForAPresentFenceMayStartBeforeThePresent) {
+    App app({.keeps_rules = false});  // Debian 12's validation takes that for a fence that is never submitted.
+    const Chain chain = app.swapchain();
+    const std::uint32_t image = app.acquire(chain);
+    app.paint(chain.images[image], red);
+    const VkFence fence = app.fence();
+    const unsigned waits = app.driver.fence_waits;
+    auto waiter = std::async(std::launch::async, vkWaitForFences, app.device, 1, &fence, VK_TRUE, patience);
+    ASSERT_TRUE(eventually([&] { return app.driver.fence_waits > waits; }));
+    const VkSwapchainPresentFenceInfoEXT info{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &fence};
+    ok(app.present_only(chain, image, &info));
+    EXPECT_EQ(waiter.get(), VK_SUCCESS);
+}
+
+TEST(Features, MayBeAskedForFromReadOnlyMemory) {
+    const App app({.driver = {.lacks = {"VK_KHR_present_id"}}});
+    static VkPhysicalDevicePresentIdFeaturesKHR id{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, nullptr,
+                                                   VK_TRUE};
+    static constexpr VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &id};
+    const std::array extensions{"VK_KHR_swapchain", "VK_KHR_present_id"};
+    const float priority = 1;
+    const VkDeviceQueueCreateInfo queues{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+    const VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                  &features,
+                                  0,
+                                  1,
+                                  &queues,
+                                  0,
+                                  nullptr,
+                                  extensions.size(),
+                                  extensions.data()};
+    VkDevice device = VK_NULL_HANDLE;
+    EXPECT_EQ(vkCreateDevice(app.gpu, &info, nullptr, &device), VK_SUCCESS);
+    vkDestroyDevice(device, nullptr);
+}
+
 TEST(Maintenance, ThePresentModeChangesWithoutANewSwapchainAndStaysChanged) {
     App app;
     const std::array modes{VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR};
@@ -304,6 +225,27 @@ TEST(Hdr, MetadataReachesTheDisplayInWireUnitsAndGoesWithTheSwapchain) {
     app.destroy(chain);
     app.service.vblank(2);
     app.with_output([&](VirtualOutput& output) { EXPECT_FALSE(output.scene().hdr); });
+}
+
+TEST(DeviceGroups, BindingToASwapchainPassesTheRequestForItsStatusOn) {
+    App app({.keeps_rules = false});  // Debian 12's validation is older than VkBindMemoryStatus.
+    const Chain chain = app.swapchain();
+    const VkImageSwapchainCreateInfoKHR like{VK_STRUCTURE_TYPE_IMAGE_SWAPCHAIN_CREATE_INFO_KHR, nullptr, chain.handle};
+    const VkImageCreateInfo info{VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, &like};
+    VkImage alias = VK_NULL_HANDLE;
+    ok(vkCreateImage(app.device, &info, nullptr, &alias));
+    VkResult result = VK_SUCCESS;
+    const struct {
+        VkStructureType type;
+        const void* next;
+        VkResult* result;
+    } status{static_cast<VkStructureType>(1000545002), nullptr, &result};
+    const VkBindImageMemorySwapchainInfoKHR to{VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR, &status,
+                                               chain.handle};
+    const VkBindImageMemoryInfo binding{VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, &to, alias};
+    ok(vkBindImageMemory2(app.device, 1, &binding));
+    EXPECT_EQ(app.driver.binding_chain, std::vector{status.type});
+    vkDestroyImage(app.device, alias, nullptr);
 }
 
 TEST(SharedSwapchains, OneIsCreatedAndSeveralAreIncompatible) {

@@ -50,9 +50,8 @@ TEST(Paths, ARefusedTestCommitLeadsToTheCopyPath) {
     EXPECT_TRUE(takes(app, BufferPath::copy, "refuses"));
 }
 
-TEST(Paths, RectanglesOnAPlaneThatCannotScaleLeadToTheCopyPath) {
+TEST(Paths, RectanglesForEachFrameLeadToTheCopyPath) {
     App app({.display_swapchain = true});
-    app.with_output([](VirtualOutput& output) { output.faults().cannot_scale = true; });
     const VkDisplayPresentInfoKHR part{
         VK_STRUCTURE_TYPE_DISPLAY_PRESENT_INFO_KHR, nullptr, {{0, 0}, {32, 24}}, {{0, 0}, {64, 48}}};
     EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size), &part), resized(pattern({32, 24}), screen_size)));
@@ -93,9 +92,11 @@ TEST(Paths, AGpuHandsItsImageToTheDisplayAndTheFrameWaitsForItsSyncFile) {
     eventfd_write(rendered.get(), 1);
     app.service.vblank();
     EXPECT_EQ(app.colour(), green);
+    app.with_output(
+        [](VirtualOutput& output) { EXPECT_GE(output.scene().planes[0].fence, 0) << "the commit had no fence"; });
 }
 
-TEST(Paths, EachRefusedSetOfModifiersLeadsToAPlainerOne) {
+TEST(Paths, FourSetsOfModifiersAreTriedBeforeTheCopyPath) {
     Scenario scenario = sharing_gpu();
     scenario.displays[0].planes[0].formats[0].modifiers = {compressed_modifier, tiled_modifier, linear_modifier};
     // All three, then those of one memory plane, then linear, then a dumb buffer.
@@ -105,6 +106,40 @@ TEST(Paths, EachRefusedSetOfModifiersLeadsToAPlainerOne) {
         EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
         EXPECT_TRUE(takes(app, refusals < 4 ? BufferPath::dma_buf : BufferPath::copy, "")) << refusals;
     }
+}
+
+TEST(Paths, ADriverThatAliasesNoTiledImageIsStillOfferedTiledBuffers) {
+    Scenario scenario = sharing_gpu();
+    scenario.driver.aliases_tiled = false;
+    scenario.displays[0].planes[0].formats[0].modifiers = {tiled_modifier};
+    App app(scenario);
+    app.swapchain();
+    EXPECT_TRUE(takes(app, BufferPath::copy, "only linear")) << "that is the virtual display's answer to the offer";
+}
+
+TEST(Paths, BuffersThatPassTheTestCommitAndFailTheRealOneLeadToTheStagedCopy) {
+    App app(sharing_gpu());
+    const Chain first = app.swapchain();
+    app.with_output([](VirtualOutput& output) { output.faults().refused_commits = 1'000'000; });
+    app.send(first, red);
+    app.service.vblank(3);
+    EXPECT_TRUE(eventually([&] { return app.acquire(first, 0) == VK_ERROR_OUT_OF_DATE_KHR; }));
+    app.destroy(first);
+
+    app.with_output([](VirtualOutput& output) { output.faults().refused_commits = 0; });
+    app.service.vblank(2);
+    app.driver.refused_imports = 1;
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+    EXPECT_TRUE(takes(app, BufferPath::copy, "refused to show"));
+    EXPECT_EQ(app.driver.refused_imports, 1) << "it tried an import";
+}
+
+TEST(Paths, TheCopyPassHandsADmaBufToTheDisplayAndNotToTheHost) {
+    Scenario scenario = sharing_gpu();
+    scenario.environment = {{"DISPD_BUFFER_PATH", "copy"}};
+    App app(scenario);
+    EXPECT_TRUE(alike(app.show(app.swapchain(), pattern(screen_size)), pattern(screen_size)));
+    EXPECT_EQ(app.driver.hand_overs, 1U);
 }
 
 TEST(Paths, AGpuAndAPlaneWithNoModifierThatWorksCopy) {

@@ -1,6 +1,7 @@
 // What reaches the screen, pixel by pixel, on each buffer path.
 #include "app.hpp"
 #include "present/format.hpp"
+#include "present/names.hpp"
 
 namespace dispd::test {
 namespace {
@@ -165,6 +166,8 @@ TEST_P(OnEachPath, ScalingAndGravityAreAsTheViewerSeesThem) {
 TEST_P(OnEachPath, EachFrameCanHaveItsOwnRectangles) {
     Scenario with_rectangles = scenario();
     with_rectangles.display_swapchain = true;
+    // Left to itself, the layer always copies for these.
+    with_rectangles.environment["DISPD_BUFFER_PATH"] = name_of(GetParam().path);
     App app(with_rectangles);
     const Chain chain = app.swapchain();
     const Picture drawn = pattern(screen_size);

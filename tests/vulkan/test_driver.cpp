@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <map>
+#include <utility>
 
 namespace dispd::test {
 namespace {
@@ -105,6 +106,23 @@ VkResult submit(VkQueue queue, std::uint32_t count, const VkSubmitInfo* batches,
     return result;
 }
 
+PFN_vkBindImageMemory2 next_bind = nullptr;
+
+VkResult note_binding(VkDevice device, std::uint32_t count, const VkBindImageMemoryInfo* infos) {
+    driver.binding_chain.clear();
+    for (const auto* link = static_cast<const VkBaseInStructure*>(infos->pNext); link != nullptr; link = link->pNext) {
+        driver.binding_chain.push_back(link->sType);
+    }
+    return next_bind(device, count, infos);
+}
+
+PFN_vkWaitForFences next_wait = nullptr;
+
+VkResult count_wait(VkDevice device, std::uint32_t count, const VkFence* fences, VkBool32 all, std::uint64_t timeout) {
+    ++driver.fence_waits;
+    return next_wait(device, count, fences, all, timeout);
+}
+
 VkResult create_instance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* callbacks, VkInstance* out) {
     auto& link = link_info<VkLayerInstanceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
     next_instance_lookup = link.u.pLayerInfo->pfnNextGetInstanceProcAddr;
@@ -177,12 +195,15 @@ PFN_vkVoidFunction device_lookup(VkDevice device, const char* command) {
     const std::string_view name = command;
     if (name == "vkGetDeviceProcAddr") return erased(device_lookup);
     auto next = next_device_lookup(device, command);
+    if (name == "vkBindImageMemory2" && next != nullptr)
+        next_bind = reinterpret_cast<PFN_vkBindImageMemory2>(std::exchange(next, erased(note_binding)));
     if (driver.traits.shares) next = sharing_command(name, next);
     if (next == nullptr) return nullptr;
     if (const auto own = window_command(name)) return own;
-    if (name != "vkQueueSubmit") return made_fallible(name, next);
-    next_submit = reinterpret_cast<PFN_vkQueueSubmit>(next);
-    return made_fallible(name, erased(submit));
+    if (name == "vkQueueSubmit") next_submit = reinterpret_cast<PFN_vkQueueSubmit>(std::exchange(next, erased(submit)));
+    if (name == "vkWaitForFences")
+        next_wait = reinterpret_cast<PFN_vkWaitForFences>(std::exchange(next, erased(count_wait)));
+    return made_fallible(name, next);
 }
 
 PFN_vkVoidFunction instance_lookup(VkInstance instance, const char* command) {

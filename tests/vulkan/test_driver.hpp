@@ -16,6 +16,7 @@ inline constexpr const char* driver_layer_name = "VK_LAYER_DISPD_test_driver";
 struct DriverTraits {
     bool is_gpu = false;
     bool shares = false;             ///< It imports dma-bufs with modifiers, and exports sync files.
+    bool aliases_tiled = true;       ///< Intel's does not.
     std::vector<std::string> lacks;  ///< Device extensions, as are the next.
     std::vector<std::string> claims;
     std::string broken;  ///< A command that always fails with VK_ERROR_INVALID_EXTERNAL_HANDLE.
@@ -37,12 +38,14 @@ struct Driver {
     std::atomic<int> refused_imports = 0;  ///< This many of the next imports of a dma-buf fail.
 
     // What it has seen.
-    std::atomic<unsigned> hand_overs = 0;  ///< Recorded releases of an image to the foreign queue family.
+    std::atomic<unsigned> hand_overs = 0;  ///< Valid releases of an image or a buffer to the foreign queue family.
     std::vector<std::string> instance_extensions;
     std::vector<std::string> device_extensions;
     std::atomic<unsigned> submits = 0;
+    std::atomic<unsigned> fence_waits = 0;
     std::atomic<unsigned> overlapping_submits = 0;
-    std::vector<std::uint32_t> window_images;  ///< Those presented, in order.
+    std::vector<VkStructureType> binding_chain;  ///< Of the last vkBindImageMemory2.
+    std::vector<std::uint32_t> window_images;    ///< Those presented, in order.
     unsigned window_waits = 0;
     unsigned windows_destroyed = 0;
     VkResult window_result = VK_SUCCESS;

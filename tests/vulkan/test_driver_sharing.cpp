@@ -22,6 +22,7 @@ constexpr auto as_host_memory = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_B
 DECLARE_NEXT(vkGetPhysicalDeviceFormatProperties2);
 DECLARE_NEXT(vkGetPhysicalDeviceImageFormatProperties2);
 DECLARE_NEXT(vkCreateImage);
+DECLARE_NEXT(vkCreateBuffer);
 DECLARE_NEXT(vkGetImageSubresourceLayout);
 DECLARE_NEXT(vkAllocateMemory);
 DECLARE_NEXT(vkFreeMemory);
@@ -56,7 +57,12 @@ VkResult describe_image(VkPhysicalDevice gpu, const VkPhysicalDeviceImageFormatI
     const VkPhysicalDeviceExternalImageFormatInfo external{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO,
                                                            nullptr, as_host_memory};
     auto linear = *info;
-    if (info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT) {
+    if (const auto* layout = chained<VkPhysicalDeviceImageDrmFormatModifierInfoEXT>(
+            info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT)) {
+        const bool aliased = (info->flags & VK_IMAGE_CREATE_ALIAS_BIT) != 0;
+        if (aliased && layout->drmFormatModifier != 0 && !dispd_test_driver()->traits.aliases_tiled) {
+            return VK_ERROR_FORMAT_NOT_SUPPORTED;
+        }
         linear.tiling = VK_IMAGE_TILING_LINEAR;
         linear.pNext = &external;
     }
@@ -75,6 +81,19 @@ VkResult create_shared_image(VkDevice device, const VkImageCreateInfo* info, con
     return NEXT(vkCreateImage)(device, &linear, callbacks, out);
 }
 
+void describe_buffers(VkPhysicalDevice, const VkPhysicalDeviceExternalBufferInfo*, VkExternalBufferProperties* out) {
+    out->externalMemoryProperties.externalMemoryFeatures = VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
+}
+
+VkResult create_shared_buffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                              VkBuffer* out) {
+    const VkExternalMemoryBufferCreateInfo external{VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr,
+                                                    as_host_memory};
+    auto mapped = *info;
+    if (info->pNext != nullptr) mapped.pNext = &external;
+    return NEXT(vkCreateBuffer)(device, &mapped, callbacks, out);
+}
+
 void get_memory_plane(VkDevice device, VkImage image, const VkImageSubresource*, VkSubresourceLayout* out) {
     const VkImageSubresource colour{.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT};
     NEXT(vkGetImageSubresourceLayout)(device, image, &colour, out);
@@ -91,7 +110,8 @@ VkResult import_memory(VkDevice device, const VkMemoryAllocateInfo* info, const 
     if (import == nullptr) return NEXT(vkAllocateMemory)(device, info, callbacks, out);
     const auto* owner =
         chained<VkMemoryDedicatedAllocateInfo>(info->pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
-    if (owner == nullptr || owner->image == VK_NULL_HANDLE) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    if (owner == nullptr || (owner->image == VK_NULL_HANDLE && owner->buffer == VK_NULL_HANDLE))
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     if (dispd_test_driver()->refused_imports-- > 0) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     const auto size = static_cast<std::size_t>(lseek(import->fd, 0, SEEK_END));
     void* address = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, import->fd, 0);
@@ -118,13 +138,18 @@ void count_hand_overs(VkCommandBuffer commands, VkPipelineStageFlags from, VkPip
                       VkDependencyFlags flags, std::uint32_t global_count, const VkMemoryBarrier* globals,
                       std::uint32_t buffer_count, const VkBufferMemoryBarrier* buffers, std::uint32_t image_count,
                       const VkImageMemoryBarrier* images) {
-    std::vector local(images, images + image_count);
-    for (VkImageMemoryBarrier& each : local) {
-        if (each.dstQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT) ++dispd_test_driver()->hand_overs;
-        each.srcQueueFamilyIndex = each.dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED;
-    }
-    NEXT(vkCmdPipelineBarrier)(commands, from, to, flags, global_count, globals, buffer_count, buffers, image_count,
-                               local.data());
+    // VUID 09634, which Debian 12's validation lacks.
+    const bool valid = ((from | to) & VK_PIPELINE_STAGE_HOST_BIT) == 0;
+    const auto kept_local = [&](auto barriers) {
+        for (auto& each : barriers) {
+            if (valid && each.dstQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT) ++dispd_test_driver()->hand_overs;
+            each.srcQueueFamilyIndex = each.dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED;
+        }
+        return barriers;
+    };
+    NEXT(vkCmdPipelineBarrier)(commands, from, to, flags, global_count, globals, buffer_count,
+                               kept_local(std::vector(buffers, buffers + buffer_count)).data(), image_count,
+                               kept_local(std::vector(images, images + image_count)).data());
 }
 
 void describe_semaphores(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo*,
@@ -168,6 +193,8 @@ PFN_vkVoidFunction sharing_command(std::string_view name, PFN_vkVoidFunction nex
     WRAP(vkGetPhysicalDeviceFormatProperties2, list_modifiers);
     WRAP(vkGetPhysicalDeviceImageFormatProperties2, describe_image);
     WRAP(vkCreateImage, create_shared_image);
+    WRAP(vkCreateBuffer, create_shared_buffer);
+    REPLACE(vkGetPhysicalDeviceExternalBufferProperties, describe_buffers);
     WRAP(vkGetImageSubresourceLayout, get_memory_plane);
     WRAP(vkAllocateMemory, import_memory);
     WRAP(vkFreeMemory, free_imported);

@@ -8,7 +8,7 @@ target_link_libraries(ioctl_hook PUBLIC PkgConfig::TEST_DRM)
 
 dispd_test(unit_drm SOURCES atomic_test.cpp routing_test.cpp values_test.cpp LINKS dispd_drm ioctl_hook)
 # This one runs in the test VM, from test_device.py.
-dispd_test(kernel_drm SOURCES buffer_test.cpp card_test.cpp commit_test.cpp takeover_test.cpp
+dispd_test(kernel_drm SOURCES buffer_test.cpp card_test.cpp commit_test.cpp fence_test.cpp takeover_test.cpp
            LINKS dispd_drm kms_instruments ioctl_hook)
 
 add_library(fault-shim MODULE fault_shim.cpp)

@@ -35,7 +35,8 @@ inline drm::Plane full_plane(std::uint32_t id, drm::Plane::Type type, std::uint3
                      .alpha = {.id = 21, .max = 0xffff},
                      .blend_mode = blend_property(),
                      .zpos = {.id = 23, .max = 255},
-                     .damage_clips = {24}};
+                     .damage_clips = {24},
+                     .in_fence_fd = {25}};
     describe_abilities(plane);
     return plane;
 }

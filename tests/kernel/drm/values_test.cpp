@@ -81,7 +81,8 @@ TEST(Rotation, EveryPlaneDoesExactlyTheTransformsThatItsBitsCanSpell) {
 TEST(Rotation, PanelOrientationTurnsAsTheKernelsConsoleDoes) {
     Property orientation{.id = 1,
                          .choices = {{"Normal", 0}, {"Upside Down", 1}, {"Left Side Up", 2}, {"Right Side Up", 3}}};
-    for (const unsigned console : {DRM_MODE_ROTATE_0, DRM_MODE_ROTATE_180, DRM_MODE_ROTATE_90, DRM_MODE_ROTATE_270}) {
+    for (const unsigned console :
+         std::array<unsigned, 4>{DRM_MODE_ROTATE_0, DRM_MODE_ROTATE_180, DRM_MODE_ROTATE_90, DRM_MODE_ROTATE_270}) {
         EXPECT_EQ(rotation_value(test::rotation_property(0x3f), panel_rotation(orientation)), console);
         ++orientation.value;
     }
