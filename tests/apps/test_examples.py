@@ -8,6 +8,7 @@ import pytest
 
 from demo_table import sound_table
 from harness import boot
+from loader_log import layer_order
 from pictures import assert_is_the_demo
 
 NIGHT = (16, 20, 40)
@@ -26,8 +27,7 @@ def hand(picture, colour):
 
 
 def assert_is_valid_vulkan(case):
-    chain = re.findall(r"LAYER: +VK_LAYER_(KHRONOS|DISPD)", case.text("loader.txt"))
-    assert chain[:2] == ["KHRONOS", "DISPD"]
+    assert layer_order(case.text("loader.txt")) == ["khronos_validation", "dispd"]
     assert "Validation" not in case.text("app.out")
 
 

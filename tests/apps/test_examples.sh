@@ -16,9 +16,9 @@ clock() {
 # to_its_end PROGRAM...: validated. The daemon keeps the last frame up.
 to_its_end() {
   start_daemon
-  # To see the program's own calls, validation must lie above dispd, and only an explicit layer can be put in order.
-  VK_ADD_LAYER_PATH=$BUILD/share/vulkan/implicit_layer.d VK_LOADER_DEBUG=layer \
-    VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation:VK_LAYER_DISPD_display "$@" >app.out 2>loader.txt
+  # To see the program's own calls, validation must lie above dispd, as an implicit layer in an earlier folder.
+  XDG_DATA_DIRS=$BUILD/tests/share:$BUILD/share:/usr/share DISPD_TEST_VALIDATE_ABOVE=1 DISPD_ENABLE=1 \
+    VK_LOADER_DEBUG=layer "$@" >app.out 2>loader.txt
   wait_for 10 has_shown 1
   pause 0.1
   snapshot screen

@@ -51,8 +51,9 @@ def test_vkmark_draws_its_cube(guest):
     cube = (np.abs(picture - 124) > 1).any(axis=2)
     assert 0.08 < cube.mean() < 0.4 and cube[240, 320]
     assert not cube[:, [0, -1]].any() and not cube[[0, -1]].any()
-    # It is the RGB cube, so on each face one channel is at its end.
-    assert ((picture[cube] <= 1) | (picture[cube] >= 254)).any(axis=1).mean() > 0.99
+    # At any angle, its faces are smooth gradients between strong colours.
+    assert len(np.unique(picture[cube], axis=0)) > 200 and np.ptp(picture[cube], axis=1).max() > 100
+    assert (np.abs(np.diff(picture, axis=1)).max(axis=2) > 16).mean() < 0.02
 
 
 @pytest.mark.parametrize("app", ["mpv", "retroarch", "qt"])

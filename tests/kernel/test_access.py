@@ -44,10 +44,27 @@ def test_user_outside_the_video_group_cannot_connect(guest):
         assert "video group" in refusal(guest.case("two-users"), f"stranger-{action}")
 
 
+def test_too_many_clients_are_refused_but_root_gets_in(guest):
+    case = guest.case("crowd")
+    assert "256 clients, which is the limit" in refusal(case, "alice")
+    assert case.number("root.status") == 0
+
+
+@pytest.mark.parametrize("user", ["alice", "stranger"])
+def test_dispctl_finds_a_users_virtual_display_beside_the_daemon(guest, user):
+    picture = guest.case("virtual").picture(f"{user}.png")
+    assert picture.shape == (240, 320, 3) and frame_in(picture)
+
+
+def test_app_that_is_master_presents_through_its_own_descriptor(guest):
+    assert [sample.frame for sample in guest.case("own-master").witness().arrivals][-29:] == list(range(2, 31))
+
+
 @pytest.mark.parametrize("program", ["list", "library", "vulkan"])
 @pytest.mark.parametrize("name, cause, remedy", [
     ("no-permission", "no permission to open /dev/dri/card0", "video group"),
-    ("no-card", "no graphics card found", "--virtual")])
+    ("no-card", "no graphics card found", "--virtual"),
+    ("no-connector", "no card in /dev/dri has a connector", "display controller")])
 def test_missing_card_and_missing_permission_each_have_one_message(guest, name, cause, remedy, program):
     (line,) = (line for line in refusal(guest.case(name), program).splitlines() if cause in line)
     assert remedy in line

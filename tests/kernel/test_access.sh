@@ -73,12 +73,51 @@ held_card() {
   attempt other-user "${alice[@]}" cpu-app --frames 1
 }
 
+own_master() {
+  start_witness
+  start_daemon
+  dispctl run -- frame-app --card /dev/dri/card0 --frames 30 --linger 100 >app.out
+  stop witness
+}
+
+crowd() {
+  local user
+  start_daemon
+  for user in 2011 2012 2013 2014; do
+    start "user$user" setpriv --reuid $user --regid $user --groups video rude-client --idle 64
+    wait_for 30 test -s "user$user.out"
+  done
+  attempt alice "${alice[@]}" dispctl list
+  attempt root dispctl list
+}
+
+# The daemon is on the system's socket, and two users each have an app on a virtual display.
+virtual_beside_the_daemon() {
+  chmod a+w .
+  DISPD_SOCKET=/run/dispd/socket start_daemon
+  unset DISPD_SOCKET DISPD_MODE
+  export DISPD_VIRTUAL=320x240@60
+  start_app app "${alice[@]}" cpu-app
+  start_app other "${stranger[@]}" cpu-app
+  "${alice[@]}" dispctl screenshot alice.png
+  "${stranger[@]}" env -u DISPD_VIRTUAL dispctl screenshot stranger.png
+}
+
 no_card() {
   rmmod vkms
+  try_all env
+}
+
+no_connector() {
+  modprobe vgem
   try_all env
 }
 
 run_case two-users two_users
 run_case no-permission try_all "${alice[@]}"
 run_case held held_card
+run_case own-master own_master
+run_case crowd crowd
+run_case virtual virtual_beside_the_daemon
 run_case no-card no_card
+run_case no-connector no_connector

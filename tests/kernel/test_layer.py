@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from harness import boot
+from loader_log import layer_order
 
 VALIDATED = {"cpu-above": "dma-buf", "cpu-below": "dma-buf", "gpu-below": "dma-buf", "copy-below": "copy"}
 PATHS = {**VALIDATED, "no-import": "copy", "no-export": "dma-buf"}
@@ -37,13 +38,13 @@ def test_every_frame_is_shown_on_the_expected_path(guest, name):
 @pytest.mark.parametrize("name", VALIDATED)
 def test_validation_is_where_the_case_says_and_is_silent(guest, name):
     assert guest.case(name).text("validation.log") == ""
-    chain = guest.case(name).text("app.log").split("vkCreateDevice layer callstack")[1].split("<Device>")[0]
-    libraries = re.findall(r"libVkLayer_(dispd|khronos_validation)\.so", chain)
+    libraries = layer_order(guest.case(name).text("app.log"))
     assert libraries == (["khronos_validation", "dispd"] if name.endswith("above") else ["dispd", "khronos_validation"])
 
 
 def test_a_gpu_exports_sync_files_and_imports_the_copy_target(guest):
     assert complaints(guest.case("gpu-below")) == []
+    assert "made a 640x480 GBM buffer" in guest.case("gpu-below").text("daemon.log")
     assert "cannot write to the scan-out buffer" not in guest.case("copy-below").text("app.log")
 
 

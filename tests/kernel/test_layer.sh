@@ -6,17 +6,17 @@ export XDG_DATA_DIRS=$BUILD/tests/share:$BUILD/share:/usr/share DISPD_ENABLE=1 N
 export VK_DRIVER_FILES=/usr/share/vulkan/icd.d/lvp_icd.json
 export VK_KHRONOS_VALIDATION_REPORT_FLAGS=error,warn VK_KHRONOS_VALIDATION_LOG_FILENAME=validation.log
 
-has_frames() { dispctl status --json >status.json && grep -q '"shown": *[1-9]' status.json; }
+all_shown() { dispctl status --json >status.json && grep -q '"shown": *12' status.json; }
 
 # present [VARIABLE=VALUE...]
 present() {
   start_witness
-  start_daemon
+  DISPD_LOG=debug start_daemon
   start app env VK_INSTANCE_LAYERS=VK_LAYER_DISPD_test_driver VK_LOADER_DEBUG=layer DISPD_LOG=info "$@" \
-    frame-app --mode 640x480 --frames 12 --wait-drawn 0 --recreate-every 8 --linger 300
-  wait_for 60 grep -qs 'takes the .* path' app.log
-  wait_for 60 has_frames
-  finish app
+    frame-app --mode 640x480 --frames 12 --wait-drawn 0 --recreate-every 8 --linger 30000
+  wait_for 60 grep -qs '^12 ' app.out
+  wait_for 60 all_shown
+  stop app
   stop witness
   stop daemon
 }

@@ -37,6 +37,12 @@ def scaled(picture, width, height):
     return picture
 
 
+def nearest(picture, width, height):
+    for axis, size in (0, height), (1, width):
+        picture = picture.take((2 * np.arange(size) + 1) * picture.shape[axis] // (2 * size), axis)
+    return picture
+
+
 def over(below, picture, x, y, alpha=1.0):
     """`picture` is premultiplied."""
     result = below.astype(float)
@@ -72,9 +78,9 @@ def pictures():
         yield Picture(f"plain/{card}-doubled", f"{display} --extent 320x120",
                       centred(pattern(320, 120).repeat(2, 0).repeat(2, 1)), "copy")
         yield Picture(f"plain/{card}-enlarged", f"{display} --extent 400x150",
-                      centred(scaled(pattern(400, 150), 640, 240)), "copy", tolerance=2)
+                      centred(nearest(pattern(400, 150), 640, 240)), "copy")
         yield Picture(f"plain/{card}-shrunk", f"{display} --extent 480x960",
-                      centred(scaled(pattern(480, 960), 240, 480)), "copy", tolerance=1.5)
+                      centred(nearest(pattern(480, 960), 240, 480)), "copy")
         yield Picture(f"plain/{card}-turned-and-centred", f"{display} --extent 480x300 --surface-transform 2",
                       centred(transformed(pattern(480, 300), 1)), "copy")
         yield Picture(f"plain/{card}-srgb", f"{display} --format {SRGB}", pattern())
@@ -85,6 +91,15 @@ def pictures():
     steps = np.array([8, 4, 8])
     yield Picture("plain/vkms-565", f"{VKMS} --format {RGB565}",
                   pattern() // steps * 255 / (256 / steps - 1), tolerance=1)
+
+    for bit, name in enumerate(TRANSFORMS):
+        width, height = (HEIGHT, WIDTH) if bit % 2 else (WIDTH, HEIGHT)
+        yield Picture(f"shader/{name}", f"{VIRTIO} --extent {width}x{height} --surface-transform {1 << bit}",
+                      transformed(pattern(width, height), bit), "copy")
+    yield Picture("shader/enlarged", f"{VIRTIO} --extent 400x150", centred(scaled(pattern(400, 150), 640, 240)), "copy",
+                  tolerance=2)
+    yield Picture("shader/shrunk", f"{VIRTIO} --extent 480x960", centred(scaled(pattern(480, 960), 240, 480)), "copy",
+                  tolerance=1.5)
 
     yield Picture("legacy/plain", VIRTIO, pattern())
     yield Picture("legacy/turned", f"{VIRTIO} --surface-transform 4", transformed(pattern(), 2), "copy")

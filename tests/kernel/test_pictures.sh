@@ -84,6 +84,9 @@ count_modesets
 run_case plain show_pictures plain -- pattern-app
 run_case copy show_pictures copy --overlays -- pattern-app --positions 1
 run_case dma-buf show_pictures dma-buf --overlays --buffer-path dma-buf -- pattern-app --positions 1
+# The test driver lets lavapipe pass for a GPU, whose copy pass is a compute shader.
+VK_LAYER_PATH=$BUILD/tests/share/vulkan/explicit_layer.d VK_INSTANCE_LAYERS=VK_LAYER_DISPD_test_driver DISPD_TEST_GPU=1 \
+  run_case shader show_pictures shader --buffer-path copy -- pattern-app
 run_case portrait show_pictures portrait --rotate 90 -- pattern-app
 DISPD_DRM_LEGACY=1 run_case legacy show_pictures legacy -- pattern-app
 run_case deep show_deep_colour

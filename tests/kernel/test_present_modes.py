@@ -156,8 +156,8 @@ def test_the_counter_keeps_step_with_the_kernels(guest, name):
     leads = []
     for present in presents[WARM_UP:]:
         latest = vblanks[bisect_right(times, present.counted) - 1]
-        # The service needs a moment to hear of a vblank.
-        if present.presented - latest.time > MS // 2:
+        # The witness is blind to the vblank of a modeset, and the service needs a moment to hear of any.
+        if latest.time >= run.arrivals[0].time and present.presented - latest.time > MS // 2:
             leads.append(present.counter - latest.sequence)
     assert len(leads) > 5 and len(set(leads)) == 1
 

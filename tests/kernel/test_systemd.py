@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from drm.evidence import assert_console_works
 from harness import BUILD, boot
 from pictures import assert_is_the_demo
 
@@ -57,7 +58,7 @@ def failure(case, name):
 
 
 def test_systemd_accepts_the_installed_units(guest):
-    assert "dispd.service:" not in guest.case("install").text("log")
+    assert "dispd" not in guest.case("install").text("verify")
 
 
 def test_first_client_starts_the_daemon_and_its_splash(guest):
@@ -114,7 +115,7 @@ def test_sandboxed_daemon_follows_vt_switches_and_hot_plugs(guest):
 def test_stopping_the_units_brings_the_console_back(guest):
     case = guest.case("stop")
     assert case.text("result").split() == ["success", "success"]
-    assert case.picture("console.png").shape == (720, 1280, 3)
+    assert_console_works(case)
 
 
 def test_doctor_names_the_first_fault_and_its_remedy(guest):

@@ -44,7 +44,7 @@ install_dispd() {
   printf '[Service]\nEnvironment="KIOSK_COMMAND=/usr/local/bin/dispctl test --count 100000"\n' \
     >/etc/systemd/system/dispd-kiosk@shop.service.d/override.conf
   systemctl daemon-reload
-  systemd-analyze verify --man=no dispd.service dispd.socket $kiosk.service
+  systemd-analyze verify --man=no dispd.service dispd.socket $kiosk.service &>verify
 }
 
 doctor_without_the_daemon() {
@@ -137,7 +137,7 @@ faults_in_the_sandbox() {
 stop_everything() {
   systemctl stop $kiosk dispd.socket dispd.service
   systemctl show --property Result --value dispd $kiosk >result
-  snapshot console
+  try_console console
 }
 
 # After a failure the later cases could only wait in vain.

@@ -6,7 +6,7 @@ import pytest
 
 from harness import BUILD
 from pictures import assert_is_the_demo, assert_is_vkcube
-from trees import clean_debian13, run
+from trees import clean_debian, run
 
 SOCKET_LINK = "etc/systemd/system/sockets.target.wants/dispd.socket"
 
@@ -21,7 +21,7 @@ def debs(tmp_path_factory):
 @pytest.fixture(scope="module")
 def debian(debs):
     """The tests that use it take it through the packages' life, in their order here."""
-    with clean_debian13() as tree:
+    with clean_debian() as tree:
         for name, deb in debs.items():
             shutil.copy(deb, tree.root / "tmp" / f"{name}.deb")
         # The stand-alone sysusers is the one part of systemd that the scripts call in a tree that is not booted.

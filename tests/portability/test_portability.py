@@ -1,8 +1,9 @@
-"""It builds without a warning on Debian 13, with GCC and with Clang, and for arm64."""
+"""It builds without a warning on a clean Debian 12, on Debian 13 with GCC and with Clang, and for arm64."""
 
 import pytest
 
-from trees import clean_debian13, publish, run
+from demo_table import sound_table
+from trees import clean_debian, publish, run
 
 SOURCE = "/tmp/dispd"
 TEST_LIBRARIES = ["libgtest-dev", "libgmock-dev", "librapidcheck-dev", "libbenchmark-dev", "libwayland-dev",
@@ -13,7 +14,7 @@ ARM64_LIBRARIES = ["libdrm-dev", "libgbm-dev", "libudev-dev", "libseat-dev", "li
 
 @pytest.fixture(scope="module")
 def debian(tmp_path_factory):
-    with clean_debian13() as tree:
+    with clean_debian() as tree:
         run("git", "clone", publish(tmp_path_factory.mktemp("origin")), f"{tree.root}{SOURCE}")
         tree.run(f"{SOURCE}/tools/deps")
         yield tree
@@ -28,6 +29,12 @@ def build(debian, name, *options):
     return folder
 
 
+def test_quickstart_is_the_first_command_on_a_clean_debian_12(tmp_path):
+    with clean_debian(12) as tree:
+        run("git", "clone", publish(tmp_path), f"{tree.root}{SOURCE}")
+        sound_table(tree.run(f"{SOURCE}/tools/quickstart", with_proc=True))
+
+
 def test_gcc_builds_it_and_its_tests(debian):
     debian.install(*TEST_LIBRARIES)
     folder = build(debian, "gcc", "-DCMAKE_CXX_COMPILER=g++", "-DDISPD_TESTS=ON")
@@ -36,8 +43,9 @@ def test_gcc_builds_it_and_its_tests(debian):
 
 def test_clang_builds_it(debian):
     debian.install("clang-19")
-    # Unlike those of GCC, its warnings do not depend on the optimiser.
-    folder = build(debian, "clang", "-DCMAKE_CXX_COMPILER=clang++-19", "-DCMAKE_BUILD_TYPE=None")
+    # Unlike those of GCC, its warnings do not depend on the optimiser. File by file, no include can be missing.
+    folder = build(debian, "clang", "-DCMAKE_CXX_COMPILER=clang++-19", "-DCMAKE_BUILD_TYPE=None",
+                   "-DCMAKE_UNITY_BUILD=OFF")
     assert debian.run(f"{folder}/bin/dispd", "--version").startswith("dispd ")
 
 

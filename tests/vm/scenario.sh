@@ -116,3 +116,13 @@ snapshot() {
   screendump ".snapshot" "${2:-0}"
   mv "$OUT/.snapshot.png" "$1.png"
 }
+
+# try_console NAME: saves what the monitor shows before and after writing to the VT in front.
+try_console() {
+  printf '\033[H\033[2Jready\n' >/dev/tty0
+  pause 0.2
+  snapshot "$1-before"
+  printf '%0300d\n' 0 >/dev/tty0
+  pause 0.2
+  snapshot "$1-after"
+}

@@ -2,6 +2,7 @@
 // It prints "ready", then "dropped" whenever the service hangs up, and connects again.
 //
 //   rude-client --display NAME [--read 0]
+//   rude-client --idle N     only connects N times, prints "ready" and stays
 
 #include <cstdlib>
 
@@ -37,14 +38,17 @@ void flood(const UniqueFd& socket, const std::string& display, bool reads) {
 int main(int argc, char** argv) {
     using namespace dispd::test;
     return guarded("rude-client", [&]() -> int {
-        const Options options(argc, argv, {{"--display", ""}, {"--read", "1"}});
+        const Options options(argc, argv, {{"--display", ""}, {"--read", "1"}, {"--idle", "0"}});
         const char* path = std::getenv("DISPD_SOCKET");
         if (path == nullptr) throw std::invalid_argument("set DISPD_SOCKET");
+        std::vector<dispd::UniqueFd> idle(options.number("--idle"));
+        for (dispd::UniqueFd& socket : idle) socket = dispd::protocol::connect_to(path);
         for (const char* news = "ready";; news = "dropped") {
-            const dispd::UniqueFd socket = dispd::protocol::connect_to(path);
+            const dispd::UniqueFd socket = idle.empty() ? dispd::protocol::connect_to(path) : std::move(idle.back());
             require(bool(socket), "connect");
             std::puts(news);
             std::fflush(stdout);
+            if (!idle.empty()) return pause();
             flood(socket, options.text("--display"), options.number("--read") != 0);
         }
     });

@@ -49,13 +49,3 @@ note_modesets() {
   read -r _ count _ </sys/kernel/debug/tracing/kprobe_profile
   echo "$count" >>modesets
 }
-
-# try_console NAME: saves what the monitor shows before and after writing to the VT in front.
-try_console() {
-  printf '\033[H\033[2Jready\n' >/dev/tty0
-  pause 0.2
-  snapshot "$1-before"
-  printf '%0300d\n' 0 >/dev/tty0
-  pause 0.2
-  snapshot "$1-after"
-}

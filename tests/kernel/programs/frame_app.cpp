@@ -8,10 +8,13 @@
 //   --wait-drawn 0          presents while the drawing may still be going on
 //   --recreate-every N      replaces the swapchain after every Nth frame
 //   --linger MILLISECONDS   keeps the swapchain that long after the last frame
+//   --card PATH             becomes master of that card, and passes it to vkAcquireDrmDisplayEXT
 //   --display NAME, --mode WIDTHxHEIGHT, --wsi display|wayland
 //
 // It replaces a swapchain that is out of date. Any other error, such as VK_ERROR_SURFACE_LOST_KHR, is named on
 // standard error and ends it with status 1.
+
+#include <fcntl.h>
 
 #include <csignal>
 
@@ -89,9 +92,20 @@ void show_frames(const Options& options, const vkapp::Device& device, const std:
 }
 
 void on_display(const Options& options) {
-    const vkapp::Instance instance("frame-app");
+    const std::string& card = options.text("--card");
+    vkapp::Extensions extensions{{VK_KHR_DISPLAY_EXTENSION_NAME}};
+    if (!card.empty()) {
+        extensions.required.insert(extensions.required.end(), {VK_EXT_DIRECT_MODE_DISPLAY_EXTENSION_NAME,
+                                                               VK_EXT_ACQUIRE_DRM_DISPLAY_EXTENSION_NAME});
+    }
+    const vkapp::Instance instance("frame-app", extensions);
     const vkapp::Display display =
         vkapp::choose_display(instance, {options.text("--display"), extent_named(options.text("--mode"))});
+    if (!card.empty()) {
+        constexpr const char* call = "vkAcquireDrmDisplayEXT";
+        const int master = open(card.c_str(), O_RDWR | O_CLOEXEC);  // It stays open, as the extension asks.
+        vkapp::check(instance.function<PFN_vkAcquireDrmDisplayEXT>(call)(display.gpu, master, display.handle), call);
+    }
     const auto surface = vkapp::create_surface(instance, display);
     show_frames(options, vkapp::Device(instance, *surface, display.gpu), [] {});
 }
@@ -121,6 +135,7 @@ int main(int argc, char** argv) {
                                {"--wait-drawn", "1"},
                                {"--recreate-every", "0"},
                                {"--linger", "0"},
+                               {"--card", ""},
                                {"--display", ""},
                                {"--mode", ""},
                                {"--wsi", "display"}});
