@@ -128,7 +128,7 @@ TEST_F(Session, SocketFileReplacesNeitherALiveServiceNorAnOrdinaryFile) {
     EXPECT_EQ(unlink(path.c_str()), 0);
 }
 
-TEST(Session, MoreUnfinishedRequestsThanTheLimitAreRefused) {
+TEST(Limits, UnfinishedRequestsOfOneClient) {
     SteppedService service({virtual_display(1, small_mode)}, EventLoop::Clock::real);
     std::promise<void> go_on;
     service.call([&](VirtualBackend& backend, service::Service&) {
