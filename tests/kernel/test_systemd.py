@@ -58,7 +58,7 @@ def failure(case, name):
 
 
 def test_systemd_accepts_the_installed_units(guest):
-    assert "dispd" not in guest.case("install").text("verify")
+    assert "dispd" not in guest.case("install").text("findings")
 
 
 def test_first_client_starts_the_daemon_and_its_splash(guest):

@@ -44,7 +44,7 @@ install_dispd() {
   printf '[Service]\nEnvironment="KIOSK_COMMAND=/usr/local/bin/dispctl test --count 100000"\n' \
     >/etc/systemd/system/dispd-kiosk@shop.service.d/override.conf
   systemctl daemon-reload
-  systemd-analyze verify --man=no dispd.service dispd.socket $kiosk.service &>verify
+  systemd-analyze verify --man=no dispd.service dispd.socket $kiosk.service &>findings
 }
 
 doctor_without_the_daemon() {
