@@ -181,7 +181,9 @@ void Link::dispatch(protocol::Packet& packet) {
         return;
     }
     if (const auto* failure = std::get_if<protocol::Failure>(&*body)) log::error("{}", failure->message);
-    if (std::holds_alternative<protocol::DisplaysChanged>(*body)) {
+    // The news of a swapchain's end comes first, and whoever makes the next one must not go by the old display.
+    if (std::holds_alternative<protocol::DisplaysChanged>(*body) ||
+        std::holds_alternative<protocol::SwapchainFailed>(*body)) {
         const std::scoped_lock lock(mutex_);
         displays_.reset();
         ++display_changes_;

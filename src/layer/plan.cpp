@@ -152,6 +152,7 @@ Plan make_plan(const Device& device, const Surface& surface, const VkSwapchainCr
         .buffers = {.extent = plan.layout.image, .format = blend == Blend::opaque ? format.opaque : format.with_alpha},
         .placement = plan.layout.whole(find_input<VkSwapchainPresentScalingCreateInfoEXT>(
             info.pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_SCALING_CREATE_INFO_EXT)),
+        .rotation_serial = state.display.rotation_serial,
         .blend = blend,
         .global_alpha = static_cast<std::uint16_t>(std::lround(surface.global_alpha * 0xffff)),
         .pace = overrides.pace,

@@ -28,6 +28,7 @@ Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Swapc
         .buffers = {extent_, describe(options.format).opaque, options.modifiers},
         .image_count = options.image_count != 0 ? options.image_count : images_needed(present_mode_),
         .placement = place(extent_, display.rotation, screen.extent),
+        .rotation_serial = display.rotation_serial,
         .present_modes = {present_mode_},
         .pace = options.low_latency ? Pace::low_latency : overrides.pace,
         .vrr = overrides.vrr,

@@ -70,7 +70,8 @@ struct DisplayInfo {
 
     // The service adds these from its settings.
     bool enabled = true;
-    std::optional<Mode> fixed_mode;  ///< If set, the only mode that apps are offered.
+    std::optional<Mode> fixed_mode;     ///< If set, the only mode that apps are offered.
+    std::uint32_t rotation_serial = 0;  ///< Counts the changes of `rotation`.
 
     bool operator==(const DisplayInfo&) const = default;
 };

@@ -50,6 +50,8 @@ struct SwapchainSpec {
     BufferRequest buffers;
     std::uint32_t image_count = min_images;
     Placement placement;  ///< What the plane must do. A client whose placement is refused does that work itself.
+    /// The display's, when `placement` was worked out. If that has turned since, the swapchain starts out of date.
+    std::optional<std::uint32_t> rotation_serial;
     Blend blend = Blend::opaque;
     std::uint16_t global_alpha = 0xffff;
     Flags<PresentMode> present_modes{PresentMode::fifo};  ///< Every mode that its frames may use.

@@ -30,7 +30,8 @@ auto fields(Is<PlaneInfo> auto& v) { return std::tie(v.id, v.formats, v.transfor
 auto fields(Is<Monitor> auto& v) { return std::tie(v.vendor, v.name, v.size_mm, v.hdr10); }
 auto fields(Is<DisplayInfo> auto& v) {
     return std::tie(v.name, v.card, v.driver, v.connector_id, v.connected, v.monitor, v.modes, v.planes, v.max_extent,
-                    v.rotation, v.vblank_source, v.tearing, v.dma_buf, v.vrr, v.hdr10, v.enabled, v.fixed_mode);
+                    v.rotation, v.vblank_source, v.tearing, v.dma_buf, v.vrr, v.hdr10, v.enabled, v.fixed_mode,
+                    v.rotation_serial);
 }
 auto fields(Is<HdrMetadata::Chromaticity> auto& v) { return std::tie(v.x, v.y); }
 auto fields(Is<HdrMetadata> auto& v) {
@@ -42,7 +43,7 @@ auto fields(Is<MemoryPlane> auto& v) { return std::tie(v.offset, v.pitch); }
 auto fields(Is<BufferLayout> auto& v) { return std::tie(v.extent, v.format, v.modifier, v.bytes, v.planes); }
 auto fields(Is<SwapchainSpec> auto& v) {
     return std::tie(v.display, v.plane, v.mode, v.buffers, v.image_count, v.placement, v.blend, v.global_alpha,
-                    v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback);
+                    v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback, v.rotation_serial);
 }
 auto fields(Is<FrameRequest> auto& v) {
     return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement);

@@ -114,7 +114,9 @@ DisplayInfo Display::current_info() {
 
 void Display::changed() {
     const DisplayInfo before = std::exchange(info_, current_info());
+    info_.rotation_serial = before.rotation_serial;
     if (info_.rotation != before.rotation) {
+        ++info_.rotation_serial;
         for (const auto& chain : presenter_.chains()) presenter_.fail(*chain, SwapchainState::out_of_date);
     }
     const bool keep_off = !info_.enabled && info_.connected && !options_.in_app;
@@ -243,6 +245,8 @@ void Display::attach(const std::shared_ptr<Chain>& chain) {
              to_string(spec.buffers.extent), to_string(spec.mode), error.message());
     }
     presenter_.attach(chain);
+    if (spec.rotation_serial && spec.rotation_serial != info_.rotation_serial)
+        presenter_.fail(*chain, SwapchainState::out_of_date);
 }
 
 }  // namespace dispd::service

@@ -14,7 +14,7 @@ present() {
   DISPD_LOG=debug start_daemon
   start app env VK_INSTANCE_LAYERS=VK_LAYER_DISPD_test_driver VK_LOADER_DEBUG=layer DISPD_LOG=info "$@" \
     frame-app --mode 640x480 --frames 12 --wait-drawn 0 --recreate-every 8 --linger 30000
-  wait_for 60 grep -qs '^12 ' app.out
+  wait_for 60 grep -qs 'takes the .* path' app.log
   wait_for 60 all_shown
   stop app
   stop witness

@@ -17,7 +17,9 @@ SOURCE = Path(__file__).resolve().parents[2]
 WORK = SOURCE / "build-tests"
 BUILD = WORK / "gcc"
 PYTHON = "/usr/bin/python3"  # Debian's, which sees Debian's packages
-SANITIZERS = {"asan": "-fsanitize=address,undefined -fno-sanitize-recover=all", "tsan": "-fsanitize=thread"}
+# The check of virtual tables opens a pipe, and so cannot run in the tests that leave no descriptor free.
+SANITIZERS = {"asan": "-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all",
+              "tsan": "-fsanitize=thread"}
 
 runner = Runner(WORK / "logs")
 

@@ -79,7 +79,14 @@ void RawClient::die() {
 
 RawChain::RawChain(RawClient& client, const SwapchainSpec& spec)
     : client_(client), handle_(protocol::Handle{++client.handles_}), paced_(spec.pace != Pace::none) {
-    const auto created = std::get<protocol::SwapchainCreated>(client.call(protocol::CreateSwapchain{handle_, spec}));
+    client.chains_[handle_] = this;  // News of it can come before the reply.
+    protocol::SwapchainCreated created;
+    try {
+        created = std::get<protocol::SwapchainCreated>(client.call(protocol::CreateSwapchain{handle_, spec}));
+    } catch (const std::exception&) {
+        client.chains_.erase(handle_);
+        throw;
+    }
     for (std::uint32_t image = 0; image < created.images.size(); ++image) {
         images_.emplace_back(client.fds.at(image).get(), created.images[image].bytes, Access::read_write);
         free_.push_back(image);
@@ -88,7 +95,6 @@ RawChain::RawChain(RawClient& client, const SwapchainSpec& spec)
     for (const PresentMode mode : all_present_modes) {
         if (!spec.present_modes.has(mode_)) mode_ = mode;
     }
-    client.chains_[handle_] = this;
 }
 
 RawChain::~RawChain() {

@@ -131,12 +131,6 @@ TEST(Limits, ClientThatNeverReadsCostsOthersNothingAndLosesNoReply) {
 TEST(Limits, NoDescriptorsLeftIsRefusedAndTheNextSwapchainWorks) {
     Rig rig;
     RawClient client(rig);
-    // Sanitizers need descriptors the first time that they meet a type, so both outcomes are seen once beforehand.
-    RawChain(client, rig.spec(PresentMode::fifo, 2)).retire();
-    rig.output().faults().fail_call = [calls = 0]() mutable { return ++calls == 2; };
-    EXPECT_THROW(RawChain(client, rig.spec(PresentMode::fifo, 2)), Error);
-    rig.output().faults().fail_call = {};
-
     rlimit before{};
     getrlimit(RLIMIT_NOFILE, &before);
     const rlimit none{0, before.rlim_max};

@@ -99,6 +99,19 @@ TEST_F(Session, HotplugIsAnnouncedAndTheListFollows) {
     EXPECT_EQ(session.displays().size(), 2U);
 }
 
+TEST_F(Session, AppThatLearnsOfItsSwapchainsEndSeesTheChangeThatCausedIt) {
+    for (int turn = 0; turn < 200; ++turn) {
+        const bool turned = turn % 2 == 0;
+        const auto chain = create();
+        auto seen = std::async(std::launch::async, [&] {
+            while (chain->state() == SwapchainState::ok) std::this_thread::yield();
+            return session.displays().at(0).rotation;
+        });
+        session.configure("Virtual-1", "rotate", turned ? "180" : "0");
+        ASSERT_EQ(seen.get(), turned ? Transform::rotate_180 : Transform::identity);
+    }
+}
+
 TEST_F(Session, NoServiceIsAnErrorThatNamesTheSocket) {
     service.stop();
     EXPECT_TRUE(refuses(ErrorCode::not_found, service.socket(),

@@ -59,6 +59,21 @@ TEST(Settings, OrderSortsTheDisplaysAndOffTurnsOneOff) {
     EXPECT_FALSE(rig.output().current_mode());
 }
 
+TEST(Rotation, SwapchainThatWasPlannedBeforeATurnStartsOutOfDate) {
+    Rig rig;
+    RawClient client(rig);
+    const auto planned_now = [&] {
+        SwapchainSpec spec = rig.spec(PresentMode::fifo, 2);
+        spec.rotation_serial =
+            std::get<DisplayInfo>(client.call(protocol::DescribeDisplay{"Virtual-1"})).rotation_serial;
+        return spec;
+    };
+    const SwapchainSpec early = planned_now();
+    client.call(protocol::Configure{"Virtual-1", "rotate", "180"});
+    EXPECT_EQ(RawChain(client, early).state(), SwapchainState::out_of_date);
+    EXPECT_EQ(RawChain(client, planned_now()).state(), SwapchainState::ok);
+}
+
 TEST(Splash, StandsUntilTheFirstFrameWhichTakesOverWithNoModeset) {
     Rig rig({virtual_display(1, small_mode)}, with_splash());
     RawClient client(rig);

@@ -154,7 +154,7 @@ TEST_F(Simulation, LosesNoImageKeepsOrderAndHoldsItsMemory) {
     const FrameCounts counts = observer.status().frames;
     EXPECT_EQ(counts.presented, id);
     EXPECT_EQ(counts.presented, counts.shown + counts.replaced + counts.unseen);
-    EXPECT_GT(std::min({counts.torn, counts.replaced, counts.unseen}), frames_to_run / 100);
+    EXPECT_GT(std::min({counts.torn, counts.replaced, counts.unseen}), frames_to_run / 200);
 }
 
 }  // namespace

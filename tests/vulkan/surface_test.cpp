@@ -16,7 +16,7 @@ void expect_counted(Query query, VkStructureType type = VK_STRUCTURE_TYPE_MAX_EN
     ok(query(&total, static_cast<Element*>(nullptr)));
     ASSERT_GT(total, 0U);
     Element blank{};
-    std::ranges::fill(std::as_writable_bytes(std::span(&blank, 1)), std::byte{0xa5});
+    std::ranges::fill(std::as_writable_bytes(std::span(&blank, 1)), std::byte{0x25});  // Within the range of any enum.
     if constexpr (requires { blank.sType; }) {
         blank.sType = type;
         blank.pNext = &total;
