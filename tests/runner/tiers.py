@@ -156,12 +156,12 @@ async def sanitized(name):
     folder = WORK / name
     await configure(folder, "-DCMAKE_CXX_COMPILER=clang++-19", "-DCMAKE_BUILD_TYPE=Sanitize",
                     f"-DCMAKE_CXX_FLAGS={SANITIZERS[name]} -gline-tables-only")
-    programs = targets(folder, "(?:unit|vulkan)_")
+    # Under TSan there is no validation layer, whose place is all that tells the vulkan programs apart.
+    prefix = "(?:unit_|vulkan_validated_b)" if name == "tsan" else "(?:unit|vulkan)_"
+    programs = targets(folder, prefix)
     await runner.stage(f"build {name}", ["ninja", "-C", folder, "--quiet", "-k0", "-j1", *programs], priority=60)
-    env = {"UBSAN_OPTIONS": "print_stacktrace=1",
-           "LSAN_OPTIONS": f"suppressions={SOURCE}/tests/runner/lsan.supp:print_suppressions=0",
-           "TSAN_OPTIONS": f"suppressions={SOURCE}/tests/runner/tsan.supp"}
-    await together(googletest(folder, "unit_", env), googletest(folder, "vulkan_", env))
+    env = {"UBSAN_OPTIONS": "print_stacktrace=1"}
+    await googletest(folder, prefix, env)
 
 
 async def sanitize():

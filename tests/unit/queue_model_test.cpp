@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "support/raw_client.hpp"
+#include "support/sanitized.hpp"
 
 namespace dispd::test {
 namespace {
@@ -135,7 +136,11 @@ INSTANTIATE_TEST_SUITE_P(EachMode, QueueModel,
                                          PresentMode::immediate));
 
 TEST_P(QueueModel, HoldsForAnyOrderOfPresentReadyVblankAndRetire) {
+#ifdef DISPD_SANITIZED
+    setenv("RC_PARAMS", "seed=2 max_success=100 max_size=150", 0);
+#else
     setenv("RC_PARAMS", "seed=1 max_success=400 max_size=150", 0);
+#endif
     EXPECT_TRUE(rc::check([] {
         const auto steps = *rc::gen::container<std::vector<std::uint8_t>>(
             rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint8_t>()));

@@ -31,7 +31,7 @@ Driver& fresh_driver(const DriverTraits& traits) {
 std::map<std::string, std::string> variables_for(const Scenario& scenario, const std::string& socket) {
     auto variables = scenario.environment;
     variables.emplace("DISPD_SOCKET", socket);
-    if (scenario.keeps_rules && validating_above) variables.emplace("DISPD_TEST_VALIDATE_ABOVE", "1");
+    if (validating && scenario.keeps_rules && validating_above) variables.emplace("DISPD_TEST_VALIDATE_ABOVE", "1");
     return variables;
 }
 
@@ -96,7 +96,7 @@ App::App(const Scenario& scenario)
     : service(scenario.displays, scenario.clock),
       environment(variables_for(scenario, service.socket())),
       driver(fresh_driver(scenario.driver)) {
-    create_instance(scenario.keeps_rules);
+    create_instance(validating && scenario.keeps_rules);
     create_device(scenario);
 }
 

@@ -7,6 +7,7 @@
 
 #include "client/session.hpp"
 #include "pictures.hpp"
+#include "support/sanitized.hpp"
 #include "support/stepped_service.hpp"
 #include "test_driver.hpp"
 
@@ -21,6 +22,12 @@ inline constexpr Extent screen_size = small_mode.extent;
 
 /// Where the Khronos validation layer is in this program's chain: above dispd, or below it.
 extern const bool validating_above;
+/// TSan runs without it: that layer's atomics are invisible there, and its locks would hide dispd's races.
+#ifdef DISPD_THREAD_SANITIZED
+inline constexpr bool validating = false;
+#else
+inline constexpr bool validating = true;
+#endif
 
 struct Scenario {
     std::vector<DisplayInfo> displays{virtual_display(1, small_mode)};

@@ -120,12 +120,13 @@ TEST(Validation, IsInTheChainAndSeesSwapchainsOnlyFromAbove) {
     VkImageView view = VK_NULL_HANDLE;
     ok(vkCreateImageView(app.device, &wrong, nullptr, &view));
     vkDestroyImageView(app.device, view, nullptr);
-    EXPECT_THAT(app.take_complaints(), HasSubstr("VUID-VkImageViewCreateInfo")) << "validation is not in the chain";
+    EXPECT_EQ(app.take_complaints().find("VUID-VkImageViewCreateInfo") != std::string::npos, validating);
 
     info.oldSwapchain = chain.handle;
     info.minImageCount = 1;
     EXPECT_TRUE(refuses([&] { return app.create(info); }, VK_ERROR_INITIALIZATION_FAILED, "minImageCount"));
-    EXPECT_EQ(app.take_complaints().find("VUID-VkSwapchainCreateInfoKHR") != std::string::npos, validating_above);
+    EXPECT_EQ(app.take_complaints().find("VUID-VkSwapchainCreateInfoKHR") != std::string::npos,
+              validating && validating_above);
 }
 
 /// The text between the first `open` in `line` and the next `close`.
