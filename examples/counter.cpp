@@ -3,6 +3,7 @@
 #include <vulkan/vulkan.h>
 
 #include <cinttypes>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <utility>

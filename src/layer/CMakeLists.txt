@@ -5,14 +5,15 @@ find_program(GLSLANG NAMES glslang glslangValidator REQUIRED)
 add_custom_command(OUTPUT copy.comp.inc DEPENDS copy.comp
     COMMAND ${GLSLANG} --quiet -V -x -o copy.comp.inc ${CMAKE_CURRENT_SOURCE_DIR}/copy.comp)
 
-# Pairs each feature structure with its sType. The two names have the same letters.
+# Pairs each feature structure with its sType. The two names have the same letters. It takes the number,
+# since the name of a provisional one is behind an #ifdef.
 set(header ${Vulkan_INCLUDE_DIR}/vulkan/vulkan_core.h)
 file(STRINGS ${header} lines REGEX "^ +VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_.*FEATURES|^} VkPhysicalDevice.*Features")
-string(REGEX MATCHALL "VK_STRUCTURE_TYPE_[A-Z0-9_]+" types "${lines}")
+string(REGEX MATCHALL "VK_STRUCTURE_TYPE_[A-Z0-9_]+ = [0-9]+" types "${lines}")
 string(REGEX MATCHALL "VkPhysicalDevice[A-Za-z0-9]+" structures "${lines}")
 foreach(type IN LISTS types)
-    string(REGEX REPLACE "_STRUCTURE_TYPE_|_" "" letters ${type})
-    set(type_of_${letters} ${type})
+    string(REGEX REPLACE "_STRUCTURE_TYPE_|_| = .*" "" letters ${type})
+    string(REGEX MATCH "[0-9]+$" type_of_${letters} ${type})
 endforeach()
 foreach(structure IN LISTS structures)
     string(TOUPPER ${structure} letters)

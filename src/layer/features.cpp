@@ -16,7 +16,7 @@ constexpr std::array own_features{
 
 /// 0 unless it is a feature structure of the headers that the layer was built with.
 std::size_t feature_structure_size(VkStructureType wanted) {
-    static constexpr auto sizes = std::to_array<std::pair<VkStructureType, std::size_t>>({
+    static constexpr auto sizes = std::to_array<std::pair<int, std::size_t>>({
 #include "feature_sizes.inc"
     });
     for (const auto& [type, size] : sizes) {

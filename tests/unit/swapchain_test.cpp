@@ -107,6 +107,7 @@ TEST(Swapchain, EachBadRequestNamesItsFault) {
         {ErrorCode::invalid, "0x48", [](SwapchainSpec& s) { s.buffers.extent.width = 0; }},
         {ErrorCode::unsupported, "largest", [](SwapchainSpec& s) { s.buffers.extent.width = 20000; }},
         {ErrorCode::invalid, "pitch", [](SwapchainSpec& s) { s.buffers.pitch = 255; }},
+        {ErrorCode::unsupported, "pitch", [](SwapchainSpec& s) { s.buffers.pitch = 30'000'000; }},
         {ErrorCode::limit, "MiB", [](SwapchainSpec& s) { s.buffers.min_bytes = std::uint64_t{1} << 63U; }},
         {ErrorCode::unsupported, "no modifier", [](SwapchainSpec& s) { s.buffers.modifiers = {7}; }},
         {ErrorCode::invalid, "within", [](SwapchainSpec& s) { s.placement.destination.x = 1; }},

@@ -5,6 +5,7 @@
 #include <vulkan/vulkan_core.h>
 
 #include <atomic>
+#include <cstdint>
 #include <string>
 #include <vector>
 

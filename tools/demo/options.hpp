@@ -3,6 +3,7 @@
 #include <vulkan/vulkan_core.h>
 
 #include <chrono>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cinttypes>
+#include <cstdint>
 #include <cstdio>
 
 namespace dispd::test {
