@@ -6,6 +6,7 @@ import functools
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -197,6 +198,8 @@ def main():
     runner.logs.mkdir(parents=True)
 
     async def everything():
+        # The jobs have process groups of their own, so only this can end them.
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, asyncio.current_task().cancel)
         await together(*map(attempt, [TIERS[name] for name in dict.fromkeys(names)] or DEFAULT))
 
     asyncio.run(everything())
