@@ -161,7 +161,7 @@ async def sanitized(name):
     prefix = "(?:unit_|vulkan_validated_b)" if name == "tsan" else "(?:unit|vulkan)_"
     programs = targets(folder, prefix)
     await runner.stage(f"build {name}", ["ninja", "-C", folder, "--quiet", "-k0", "-j1", *programs], priority=60)
-    env = {"UBSAN_OPTIONS": "print_stacktrace=1"}
+    env = {"UBSAN_OPTIONS": "print_stacktrace=1", "TSAN_OPTIONS": f"suppressions={SOURCE}/tests/runner/tsan.supp"}
     await googletest(folder, prefix, env)
 
 

@@ -4,6 +4,8 @@
 
 #include <cstring>
 #include <filesystem>
+#include <iostream>
+#include <sstream>
 
 #include "app.hpp"
 
@@ -60,7 +62,13 @@ public:
     QuietLog() { testing::internal::CaptureStderr(); }
     QuietLog(const QuietLog&) = delete;
     QuietLog& operator=(const QuietLog&) = delete;
-    ~QuietLog() { testing::internal::GetCapturedStderr(); }
+    /// Passes on what is not dispd's, such as a sanitizer's report.
+    ~QuietLog() {
+        std::istringstream captured(testing::internal::GetCapturedStderr());
+        for (std::string line; std::getline(captured, line);) {
+            if (!line.starts_with("dispd: ")) std::cerr << line << '\n';
+        }
+    }
 };
 
 std::ptrdiff_t open_descriptors() {
