@@ -64,11 +64,11 @@ void draw(const TargetRows& target, const SourceRows& source, const Placement& p
     const std::vector<std::size_t>& down = sideways ? xs : ys;
     const bool verbatim = format.opaque == Format::xrgb8888 && blend == Blend::opaque && global_alpha == 0xffff;
 
-    for (std::size_t y = 0; y < down.size(); ++y) {
+    const auto draw_run = [&](std::size_t x, std::size_t y, std::size_t length) {
         const std::byte* in = source.bytes.data() + down[y];
         std::byte* out = target.bytes.data() + (static_cast<std::size_t>(to.y) + y) * target.pitch +
-                         static_cast<std::size_t>(to.x) * 4;
-        for (const std::size_t offset : across) {
+                         (static_cast<std::size_t>(to.x) + x) * 4;
+        for (const std::size_t offset : std::span(across).subspan(x, length)) {
             std::uint32_t result = 0;
             if (verbatim) {
                 std::memcpy(&result, in + offset, 4);
@@ -81,6 +81,16 @@ void draw(const TargetRows& target, const SourceRows& source, const Placement& p
             }
             std::memcpy(out, &result, 4);
             out += 4;
+        }
+    };
+    // A quarter turn reads down columns, and misses the cache at every pixel unless it goes tile by tile.
+    constexpr std::size_t tile_height = 64;
+    const std::size_t tile_width = sideways ? tile_height : across.size();
+    for (std::size_t top = 0; top < down.size(); top += tile_height) {
+        for (std::size_t x = 0; x < across.size(); x += tile_width) {
+            for (std::size_t y = top; y < std::min(top + tile_height, down.size()); ++y) {
+                draw_run(x, y, std::min(tile_width, across.size() - x));
+            }
         }
     }
 }

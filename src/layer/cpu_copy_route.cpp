@@ -6,24 +6,6 @@
 namespace dispd::layer {
 namespace {
 
-/// A quarter turn reads down columns, and misses the cache at every pixel unless it goes tile by tile.
-void draw_in_tiles(const TargetRows& target, const SourceRows& source, const Placement& placement) {
-    if (quarter_turns(placement.transform) % 2 == 0 || scales(placement)) return draw(target, source, placement);
-    constexpr std::uint32_t side = 64;
-    const auto moved = [](Rect part, const Rect& by) { return Rect{part.x + by.x, part.y + by.y, part.extent}; };
-    const Extent size = placement.destination.extent;
-    for (std::uint32_t y = 0; y < size.height; y += side) {
-        for (std::uint32_t x = 0; x < size.width; x += side) {
-            const Rect tile{static_cast<std::int32_t>(x),
-                            static_cast<std::int32_t>(y),
-                            {std::min(side, size.width - x), std::min(side, size.height - y)}};
-            const Rect from = transformed(tile, size, inverse(placement.transform));
-            draw(target, source,
-                 {moved(from, placement.source), placement.transform, moved(tile, placement.destination)});
-        }
-    }
-}
-
 class CpuCopyRoute final : public CopyRoute {
 public:
     CpuCopyRoute(const Factory& factory, const Plan& plan)
@@ -62,7 +44,7 @@ public:
         if (std::exchange(pair.drawn, placement.destination) != placement.destination) {
             std::ranges::fill(target.bytes, std::byte{});
         }
-        draw_in_tiles(target, pair.source, placement);
+        draw(target, pair.source, placement);
     }
 
 private:
