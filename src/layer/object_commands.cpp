@@ -1,4 +1,6 @@
 // Commands outside the window system extensions that can be handed one of the layer's handles all the same.
+#include <forward_list>
+
 #include "layer/hooks.hpp"
 #include "layer/swapchain.hpp"
 
@@ -30,7 +32,7 @@ VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count,
     return guarded("vkBindImageMemory2", {}, [&] {
         const Device& device = Device::of(handle);
         std::vector<VkBindImageMemoryInfo> below(infos, infos + count);
-        std::deque<BindStatus> statuses;
+        std::forward_list<BindStatus> statuses;
         for (VkBindImageMemoryInfo& info : below) {
             const auto* to = find_input<VkBindImageMemorySwapchainInfoKHR>(
                 info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
@@ -42,7 +44,7 @@ VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count,
             }
             const auto* status = find_input<BindStatus>(info.pNext, BindStatus::type);
             info = {info.sType, nullptr, info.image, images[to->imageIndex].memory.handle.get(), 0};
-            if (status != nullptr) extend(info, statuses.emplace_back(*status));
+            if (status != nullptr) extend(info, statuses.emplace_front(*status));
         }
         return device.vk.BindImageMemory2(handle, count, below.data());
     });
