@@ -16,8 +16,10 @@ using namespace std::chrono_literals;
 
 #ifdef DISPD_SANITIZED
 constexpr std::uint32_t frames_to_run = 50'000;
+constexpr std::uint32_t least_of_each_outcome = frames_to_run / 200;  // A short run has them less evenly.
 #else
 constexpr std::uint32_t frames_to_run = 1'000'000;
+constexpr std::uint32_t least_of_each_outcome = frames_to_run / 100;
 #endif
 
 class Simulation : public testing::Test {
@@ -154,7 +156,7 @@ TEST_F(Simulation, LosesNoImageKeepsOrderAndHoldsItsMemory) {
     const FrameCounts counts = observer.status().frames;
     EXPECT_EQ(counts.presented, id);
     EXPECT_EQ(counts.presented, counts.shown + counts.replaced + counts.unseen);
-    EXPECT_GT(std::min({counts.torn, counts.replaced, counts.unseen}), frames_to_run / 200);
+    EXPECT_GT(std::min({counts.torn, counts.replaced, counts.unseen}), least_of_each_outcome);
 }
 
 }  // namespace
