@@ -1,8 +1,3 @@
-add_subdirectory(png)
 add_subdirectory(dispd)
-add_subdirectory(vkcube_shim)
 add_subdirectory(dispctl)
-add_subdirectory(man)
-add_subdirectory(vkapp)
 add_subdirectory(demo)
-add_subdirectory(bench)

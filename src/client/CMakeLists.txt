@@ -1,4 +1,4 @@
 dispd_module(client
-    SOURCES dial.cpp in_app_service.cpp link.cpp overrides.cpp session.cpp subscriptions.cpp swapchain.cpp
+    SOURCES chain_proxy.cpp dial.cpp in_app_service.cpp link.cpp overrides.cpp session.cpp subscriptions.cpp
     LINKS dispd_device dispd_protocol
-    USES dispd_service dispd_drm)
+    USES dispd_service dispd_drm dispd_virtual)

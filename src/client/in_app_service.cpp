@@ -6,10 +6,10 @@
 #include "base/log.hpp"
 #include "base/thread.hpp"
 #include "client/session.hpp"
-#include "device/virtual_backend.hpp"
 #include "drm/backend.hpp"
 #include "protocol/socket.hpp"
 #include "service/service.hpp"
+#include "virtual/virtual_backend.hpp"
 
 namespace dispd::client {
 namespace {

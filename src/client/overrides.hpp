@@ -2,7 +2,7 @@
 #pragma once
 
 #include "present/modes.hpp"
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd::client {
 

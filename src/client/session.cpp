@@ -39,8 +39,8 @@ std::vector<DisplayInfo> Session::displays() {
     return app_view(all_displays(), overrides());
 }
 
-std::unique_ptr<Swapchain> Session::create_swapchain(const SwapchainSpec& spec) {
-    return std::make_unique<Swapchain>(link_, spec);
+std::unique_ptr<ChainProxy> Session::create_swapchain(const SwapchainSpec& spec) {
+    return std::make_unique<ChainProxy>(link_, spec);
 }
 
 std::unique_ptr<VblankWatch> Session::watch_vblank(const std::string& display,

@@ -4,8 +4,8 @@
 #include <functional>
 #include <memory>
 
+#include "client/chain_proxy.hpp"
 #include "client/overrides.hpp"
-#include "client/swapchain.hpp"
 #include "device/picture.hpp"
 #include "protocol/status.hpp"
 
@@ -81,7 +81,7 @@ public:
     /// Claims the display and allocates, but changes nothing on screen before the first present. Fails with
     /// `unsupported` if the device cannot allocate or show such buffers, and with `busy` if the plane has a swapchain
     /// that is not retired or another program holds the card.
-    [[nodiscard]] std::unique_ptr<Swapchain> create_swapchain(const SwapchainSpec& spec);
+    [[nodiscard]] std::unique_ptr<ChainProxy> create_swapchain(const SwapchainSpec& spec);
 
     /// `callback`, if given, runs at each vblank. A display that is dark has vblanks too, from a timer.
     [[nodiscard]] std::unique_ptr<VblankWatch> watch_vblank(const std::string& display,

@@ -9,7 +9,7 @@
 #include <system_error>
 
 #include "base/unique_fd.hpp"
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd {
 

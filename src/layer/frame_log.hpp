@@ -6,7 +6,7 @@
 #include <deque>
 
 #include "layer/vulkan.hpp"
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd::layer {
 

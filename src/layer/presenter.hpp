@@ -63,7 +63,7 @@ private:
     void run();
 
     Factory factory_;
-    client::Swapchain& buffers_;
+    client::ChainProxy& buffers_;
     Route& route_;
     bool exports_;
     std::atomic<VkResult> failure_ = VK_SUCCESS;

@@ -56,7 +56,7 @@ protected:
 [[nodiscard]] std::unique_ptr<Route> copy_route(const Factory& factory, const Plan& plan, Format format);
 
 struct Connection {
-    std::unique_ptr<client::Swapchain> buffers;
+    std::unique_ptr<client::ChainProxy> buffers;
     std::unique_ptr<Route> route;
 };
 

@@ -16,7 +16,7 @@ public:
     Canvas(client::Session& session, const DisplayInfo& display, const SwapchainOptions& options,
            std::uint64_t first_id);
 
-    [[nodiscard]] client::Swapchain& chain() { return *chain_; }
+    [[nodiscard]] client::ChainProxy& chain() { return *chain_; }
     [[nodiscard]] const std::string& display() const { return display_; }
     [[nodiscard]] Mode mode() const { return {extent_, chain_->refresh()}; }
     [[nodiscard]] bool owns(const Image& image) const { return image.id - first_id_ < slots_.size(); }
@@ -44,7 +44,7 @@ private:
     std::uint64_t first_id_;
     std::uint64_t frames_ = 0;
     std::optional<Placement> conversion_;
-    std::unique_ptr<client::Swapchain> chain_;
+    std::unique_ptr<client::ChainProxy> chain_;
     std::vector<Slot> slots_;
 };
 

@@ -1,7 +1,7 @@
 // What is offered to apps, and the check that a request stays within it.
 #pragma once
 
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd {
 

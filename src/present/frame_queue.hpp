@@ -10,7 +10,7 @@
 // the GPU would never get one on screen.
 #pragma once
 
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "present/modes.hpp"
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd {
 

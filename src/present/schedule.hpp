@@ -1,7 +1,7 @@
 // When a ready frame goes to the display: the timing of each present mode.
 #pragma once
 
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 #include "present/vblank_clock.hpp"
 
 namespace dispd {

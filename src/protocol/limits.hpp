@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd::protocol {
 

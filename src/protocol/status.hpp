@@ -1,7 +1,7 @@
 // What the service reports about a display.
 #pragma once
 
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd {
 

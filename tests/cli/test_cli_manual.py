@@ -27,12 +27,12 @@ def keys_in(value):
 def test_man_pages_and_zsh_know_every_command_and_flag(machine):
     commands = commands_of(machine)
     flags = flags_in("".join(machine.ctl(*command, "--help").stdout for command in [[], *zip(commands)]))
-    page = (SOURCE / "tools/man/dispctl.1.scd").read_text()
+    page = (SOURCE / "docs/man/dispctl.1.scd").read_text()
     zsh = (COMPLETION / "_dispctl").read_text()
     assert flags_in(page) == flags_in(zsh) == flags
     assert set(re.findall(r"(?m)^\*([a-z]+)\*", page)) - {"dispd", "dispctl"} == set(commands)
     assert re.findall(r"(?m)^  '([a-z]+):", zsh) == commands
-    assert flags_in((SOURCE / "tools/man/dispd.8.scd").read_text()) == flags_in(machine.run("dispd", "-h").stdout)
+    assert flags_in((SOURCE / "docs/man/dispd.8.scd").read_text()) == flags_in(machine.run("dispd", "-h").stdout)
 
 
 def test_docs_name_every_json_field_and_metric(served):

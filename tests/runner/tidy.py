@@ -15,7 +15,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "dispd-
 TIDY = ["clang-tidy-19", "--quiet", f"--config-file={SOURCE}/.clang-tidy", "--checks=-bugprone-suspicious-include",
         f"--header-filter=^{SOURCE}/(include|src|drm|tools|tests|examples)/"]
 # For a source that only a special build compiles.
-PLAIN_FLAGS = ["-std=c++20", *(f"-I{SOURCE / folder}" for folder in ("include", "src", "tools", "tests", "."))]
+PLAIN_FLAGS = ["-std=c++20", *(f"-I{SOURCE / folder}" for folder in ("include", "src", "tools/demo", "tests", "."))]
 
 
 def compiled(build):

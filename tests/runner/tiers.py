@@ -107,7 +107,7 @@ def written_in(suffixes, interpreter=None):
 async def lint():
     await packages()
     python = written_in({".py"}, rb"python3")
-    typed = [path for path in python if path.parts[0] != "tests"]
+    typed = [path for path in python if path.parts[0] != "tests" or path.parts[1] == "bench"]
     await together(
         runner.check("clang-format", ["clang-format-19", "--dry-run", "-Werror", *written_in({".cpp", ".hpp"})], 90),
         runner.check("shellcheck", ["shellcheck", *written_in({".sh", ".bash"}, rb"(ba)?sh\b")], 90),

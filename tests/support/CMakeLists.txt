@@ -1,5 +1,5 @@
 add_library(dispd_test_rig STATIC raw_client.cpp rig.cpp)
-target_link_libraries(dispd_test_rig PUBLIC dispd_service)
+target_link_libraries(dispd_test_rig PUBLIC dispd_service dispd_virtual)
 target_include_directories(dispd_test_rig PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_compile_options(dispd_test_rig PRIVATE -O1)
 

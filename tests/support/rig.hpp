@@ -1,8 +1,8 @@
 // The service, virtual displays and clients on one thread and the stepped clock, so every run is the same.
 #pragma once
 
-#include "device/virtual_backend.hpp"
 #include "service/service.hpp"
+#include "virtual/virtual_backend.hpp"
 
 namespace dispd::test {
 

@@ -17,13 +17,13 @@ using namespace std::chrono_literals;
 
 class Session : public testing::Test {
 protected:
-    std::unique_ptr<client::Swapchain> create(PresentMode mode = PresentMode::fifo, Pace pace = Pace::none) {
+    std::unique_ptr<client::ChainProxy> create(PresentMode mode = PresentMode::fifo, Pace pace = Pace::none) {
         SwapchainSpec spec = spec_for(session.displays().at(0), mode, 3);
         spec.pace = pace;
         return session.create_swapchain(spec);
     }
 
-    static void present(client::Swapchain& chain, std::uint64_t id, PresentMode mode = PresentMode::fifo) {
+    static void present(client::ChainProxy& chain, std::uint64_t id, PresentMode mode = PresentMode::fifo) {
         chain.present({.image = chain.acquire(1min).image.value(), .mode = mode, .id = id});
     }
 

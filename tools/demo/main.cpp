@@ -1,8 +1,8 @@
 // dispd-demo: an ordinary Vulkan app. It neither links dispd nor talks to it.
 
-#include "demo/meter.hpp"
-#include "demo/options.hpp"
-#include "demo/scene.hpp"
+#include "meter.hpp"
+#include "options.hpp"
+#include "scene.hpp"
 #include "vkapp/display.hpp"
 
 #include <csignal>

@@ -1,4 +1,4 @@
-#include "demo/meter.hpp"
+#include "meter.hpp"
 
 #include <thread>
 

@@ -1,4 +1,4 @@
-#include "demo/options.hpp"
+#include "options.hpp"
 
 #include <getopt.h>
 #include <strings.h>

@@ -1,4 +1,4 @@
-#include "demo/scene.hpp"
+#include "scene.hpp"
 
 #include <algorithm>
 #include <array>

@@ -9,13 +9,14 @@ add_executable(dispctl
     actions.cpp arguments.cpp connect.cpp doctor.cpp files.cpp json.cpp layer.cpp main.cpp metrics.cpp output.cpp
     pattern.cpp queries.cpp run.cpp status.cpp vulkan_probe.cpp wait.cpp watch.cpp)
 target_link_libraries(dispctl PRIVATE
-    dispd dispd_client dispd_config dispd_device dispd_drm dispd_edid dispd_png
+    dispd dispd_client dispd_config dispd_device dispd_drm dispd_edid dispd_png dispd_virtual
     CLI11::CLI11 nlohmann_json::nlohmann_json Vulkan::Headers ${CMAKE_DL_LIBS})
 
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_source_files_properties(layer.cpp PROPERTIES COMPILE_DEFINITIONS DISPD_BIN_TO_DATA="${bin_to_data}")
 set_source_files_properties(run.cpp PROPERTIES COMPILE_DEFINITIONS DISPD_BIN_TO_LIB="${bin_to_lib}")
+add_subdirectory(vkcube_shim)
 add_dependencies(dispctl dispd_vkcube_shim)
 set_target_properties(dispctl PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 install(TARGETS dispctl)

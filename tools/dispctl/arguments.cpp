@@ -7,8 +7,8 @@
 #include "base/error.hpp"
 #include "commands.hpp"
 #include "config/config.hpp"
-#include "device/virtual_backend.hpp"
 #include "present/names.hpp"
+#include "virtual/virtual_backend.hpp"
 
 namespace dispd::ctl {
 namespace {

@@ -43,7 +43,7 @@ void prepend(const char* variable, const std::string& entry) {
     setenv(variable, (others ? entry + ':' + *others : entry).c_str(), 1);
 }
 
-/// tools/vkcube_shim says why. Any word counts, since vkcube may come after a wrapper such as `timeout`.
+/// vkcube_shim/ says why. Any word counts, since vkcube may come after a wrapper such as `timeout`.
 void prepare_vkcube(const std::vector<std::string>& words) {
     namespace fs = std::filesystem;
     const auto is_vkcube = [](const fs::path& word) {

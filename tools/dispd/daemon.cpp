@@ -8,12 +8,12 @@
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "base/thread.hpp"
-#include "device/virtual_backend.hpp"
 #include "drm/backend.hpp"
 #include "png/png.hpp"
 #include "protocol/socket.hpp"
 #include "service/service.hpp"
 #include "supervisor.hpp"
+#include "virtual/virtual_backend.hpp"
 
 namespace dispd {
 namespace {

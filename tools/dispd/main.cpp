@@ -7,7 +7,7 @@
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "daemon.hpp"
-#include "device/virtual_backend.hpp"
+#include "virtual/virtual_backend.hpp"
 
 namespace {
 

@@ -15,7 +15,7 @@
 
 #include "base/memory.hpp"
 #include "frame_colour.hpp"
-#include "frame_log.hpp"
+#include "present_log.hpp"
 #include "program.hpp"
 
 namespace dispd::test {
@@ -94,7 +94,7 @@ int flip(const Options& options) {
                                 (options.number("--async") != 0 ? DRM_MODE_PAGE_FLIP_ASYNC : 0);
     const std::uint32_t frames = options.number("--frames");
     const auto request = owned(drmModeAtomicAlloc(), drmModeAtomicFree);
-    const FrameLog log;
+    const PresentLog log;
     std::int64_t vblank = now_ns();
     for (std::uint32_t frame = 1; frame <= frames; ++frame) {
         const DumbBuffer& buffer = buffers[frame % 2];

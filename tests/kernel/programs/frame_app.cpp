@@ -19,7 +19,7 @@
 #include <csignal>
 
 #include "frame_colour.hpp"
-#include "frame_log.hpp"
+#include "present_log.hpp"
 #include "program.hpp"
 #include "vkapp/display.hpp"
 #include "vkapp/swapchain.hpp"
@@ -69,7 +69,7 @@ void show_frames(const Options& options, const vkapp::Device& device, const std:
     const std::uint32_t frames = options.number("--frames");
     const std::uint32_t seconds = options.number("--seconds");
     const std::int64_t end = seconds == 0 ? INT64_MAX : now_ns() + seconds * ns_per_second;
-    const FrameLog log;
+    const PresentLog log;
     for (std::uint32_t frame = 1; !asked_to_stop && (frames == 0 || frame <= frames) && now_ns() < end; ++frame) {
         FrameRecord record{.frame = frame, .acquiring = now_ns()};
         swapchain.acquire();

@@ -2,10 +2,10 @@
 
 #include "base/error.hpp"
 #include "base/memory.hpp"
-#include "device/virtual_backend.hpp"
 #include "present/capabilities.hpp"
 #include "present/format.hpp"
 #include "present/modes.hpp"
+#include "virtual/virtual_backend.hpp"
 
 namespace dispd {
 namespace {

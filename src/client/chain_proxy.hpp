@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "base/unique_fd.hpp"
-#include "present/swapchain.hpp"
+#include "present/swapchain_spec.hpp"
 
 namespace dispd::client {
 
@@ -17,17 +17,17 @@ struct Image {
 
 /// Safe to use from any thread. Destroying it does not wait: frames that are ready are still shown, and the last
 /// one stays on the primary plane.
-class Swapchain {
+class ChainProxy {
 public:
     struct Acquired {
         SwapchainState state = SwapchainState::ok;
         std::optional<std::uint32_t> image;  ///< Unset if the time ran out or the state is not ok.
     };
 
-    Swapchain(std::shared_ptr<Link> link, const SwapchainSpec& spec);
-    Swapchain(const Swapchain&) = delete;
-    Swapchain& operator=(const Swapchain&) = delete;
-    ~Swapchain();
+    ChainProxy(std::shared_ptr<Link> link, const SwapchainSpec& spec);
+    ChainProxy(const ChainProxy&) = delete;
+    ChainProxy& operator=(const ChainProxy&) = delete;
+    ~ChainProxy();
 
     [[nodiscard]] const std::vector<Image>& images() const;
     [[nodiscard]] SwapchainState state() const;

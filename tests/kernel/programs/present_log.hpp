@@ -19,9 +19,9 @@ struct FrameRecord {
     std::int64_t counted = 0;
 };
 
-class FrameLog {
+class PresentLog {
 public:
-    FrameLog() {
+    PresentLog() {
         // Scenarios follow the log as it grows, and kill its writer.
         std::setvbuf(stdout, nullptr, _IOLBF, 0);
         std::puts("frame images swapchain acquiring acquired presenting presented counter counted");

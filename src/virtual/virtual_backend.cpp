@@ -1,4 +1,4 @@
-#include "device/virtual_backend.hpp"
+#include "virtual/virtual_backend.hpp"
 
 #include "base/error.hpp"
 #include "present/format.hpp"

@@ -1,8 +1,14 @@
+# What tools/bench/run needs.
+add_custom_target(bench)
+add_dependencies(bench dispd_daemon dispctl dispd_layer frame-app witness flip-loop)
+
 find_package(benchmark QUIET)
-if(DISPD_TESTS AND benchmark_FOUND)
+if(benchmark_FOUND)
+    add_executable(bench_service service.cpp)
+    target_link_libraries(bench_service PRIVATE dispd_test_rig benchmark::benchmark)
+
     add_executable(bench_copy_path copy_path.cpp)
     target_link_libraries(bench_copy_path PRIVATE dispd_vkapp benchmark::benchmark)
     target_compile_definitions(bench_copy_path PRIVATE DISPD_BUILD_DATA="${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_DATADIR}")
-    set_target_properties(bench_copy_path PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
     add_dependencies(bench_copy_path dispd_layer)
 endif()

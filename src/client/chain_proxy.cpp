@@ -1,4 +1,4 @@
-#include "client/swapchain.hpp"
+#include "client/chain_proxy.hpp"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@
 
 namespace dispd::client {
 
-class Swapchain::State final : public Link::Listener {
+class ChainProxy::State final : public Link::Listener {
 public:
     enum class Holder : std::uint8_t { nobody, app, service };
 
@@ -108,7 +108,7 @@ private:
     }
 };
 
-Swapchain::Swapchain(std::shared_ptr<Link> link, const SwapchainSpec& spec)
+ChainProxy::ChainProxy(std::shared_ptr<Link> link, const SwapchainSpec& spec)
     : state_(std::make_unique<State>(std::move(link), spec)) {
     Link::Reply reply = state_->link->call(protocol::CreateSwapchain{state_->handle, spec});
     const std::vector<BufferLayout> layouts = Link::body_of<protocol::SwapchainCreated>(reply).images;
@@ -121,23 +121,23 @@ Swapchain::Swapchain(std::shared_ptr<Link> link, const SwapchainSpec& spec)
     if (state_->link->connection() != reply.connection) state_->state = SwapchainState::out_of_date;
 }
 
-Swapchain::~Swapchain() = default;
+ChainProxy::~ChainProxy() = default;
 
-const std::vector<Image>& Swapchain::images() const {
+const std::vector<Image>& ChainProxy::images() const {
     return state_->images;
 }
 
-SwapchainState Swapchain::state() const {
+SwapchainState ChainProxy::state() const {
     const std::scoped_lock lock(state_->mutex);
     return state_->state;
 }
 
-Millihertz Swapchain::refresh() const {
+Millihertz ChainProxy::refresh() const {
     const std::scoped_lock lock(state_->mutex);
     return state_->refresh;
 }
 
-Swapchain::Acquired Swapchain::acquire(Duration timeout) {
+ChainProxy::Acquired ChainProxy::acquire(Duration timeout) {
     State& self = *state_;
     std::unique_lock lock(self.mutex);
     const bool in_time = self.wait(lock, timeout, [&] {
@@ -153,19 +153,19 @@ Swapchain::Acquired Swapchain::acquire(Duration timeout) {
     return {SwapchainState::ok, image};
 }
 
-void Swapchain::release(std::uint32_t image) {
+void ChainProxy::release(std::uint32_t image) {
     const std::scoped_lock lock(state_->mutex);
     state_->take_from_app(image, State::Holder::nobody);
     state_->free_images.push_back(image);
     state_->changed.notify_all();
 }
 
-void Swapchain::expect_present() {
+void ChainProxy::expect_present() {
     const std::scoped_lock lock(state_->mutex);
     ++state_->expected;
 }
 
-SwapchainState Swapchain::present(const FrameRequest& frame, UniqueFd fence) {
+SwapchainState ChainProxy::present(const FrameRequest& frame, UniqueFd fence) {
     {
         const std::scoped_lock lock(state_->mutex);
         state_->take_from_app(frame.image, State::Holder::service);
@@ -176,14 +176,14 @@ SwapchainState Swapchain::present(const FrameRequest& frame, UniqueFd fence) {
     return SwapchainState::ok;
 }
 
-bool Swapchain::wait_for_frame(std::uint64_t id, Duration timeout) {
+bool ChainProxy::wait_for_frame(std::uint64_t id, Duration timeout) {
     State& self = *state_;
     std::unique_lock lock(self.mutex);
     self.wait(lock, timeout, [&] { return self.last_turn >= id || self.state != SwapchainState::ok; });
     return self.last_turn >= id;
 }
 
-std::vector<FrameResult> Swapchain::take_results() {
+std::vector<FrameResult> ChainProxy::take_results() {
     State& self = *state_;
     const std::scoped_lock lock(self.mutex);
     const std::uint64_t count = std::min<std::uint64_t>(self.results_made - self.results_taken, self.results.size());
@@ -196,11 +196,11 @@ std::vector<FrameResult> Swapchain::take_results() {
     return taken;
 }
 
-void Swapchain::set_hdr_metadata(const HdrMetadata& metadata) {
+void ChainProxy::set_hdr_metadata(const HdrMetadata& metadata) {
     state_->link->send(protocol::SetHdrMetadata{state_->handle, metadata});
 }
 
-void Swapchain::retire() {
+void ChainProxy::retire() {
     state_->link->send(protocol::RetireSwapchain{state_->handle});
     const std::scoped_lock lock(state_->mutex);
     state_->retired = true;

@@ -1,6 +1,0 @@
-find_package(benchmark QUIET)
-if(DISPD_TESTS AND benchmark_FOUND)
-    add_executable(bench_service service.cpp)
-    target_link_libraries(bench_service PRIVATE dispd_test_rig benchmark::benchmark)
-    set_target_properties(bench_service PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-endif()
