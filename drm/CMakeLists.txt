@@ -7,8 +7,8 @@ pkg_check_modules(libseat REQUIRED libseat)
 dispd_module(drm
     SOURCES allocator.cpp atomic.cpp atomic_request.cpp backend.cpp buffer.cpp card.cpp card_access.cpp card_file.cpp
             card_monitor.cpp connector.cpp crtc.cpp display_info.cpp flipper.cpp flusher.cpp gbm.cpp hardware.cpp
-            holder.cpp legacy.cpp managed_seat.cpp output.cpp pipe_state.cpp plane.cpp properties.cpp routing.cpp
-            seat.cpp values.cpp
+            holder.cpp legacy.cpp managed_seat.cpp output.cpp pipe_state.cpp plane.cpp properties.cpp quirks.cpp
+            routing.cpp seat.cpp values.cpp
     LINKS dispd_device dispd_loop
     USES dispd_edid PkgConfig::libdrm PkgConfig::libudev ${CMAKE_DL_LIBS})
 target_include_directories(dispd_drm PUBLIC ${PROJECT_SOURCE_DIR})

@@ -52,6 +52,12 @@ Connector describe_connector(int fd, const drmModeConnector& raw) {
         .hdr_metadata = properties["HDR_OUTPUT_METADATA"],
         .colorspace = properties["Colorspace"],
         .max_bpc = properties["max bpc"],
+        .broadcast_rgb = properties["Broadcast RGB"],
+        .content_type = properties["content type"],
+        .scaling_mode = properties["scaling mode"],
+        .underscan = properties["underscan"],
+        .margins = {properties["top margin"], properties["right margin"], properties["bottom margin"],
+                    properties["left margin"]},
     };
     // The last monitor's modes linger until the next probe.
     if (connector.connected) {

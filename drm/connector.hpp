@@ -21,6 +21,8 @@ struct Connector {
 
     Property crtc_id, dpms, link_status, orientation, vrr_capable;
     Property hdr_metadata, colorspace, max_bpc;
+    Property broadcast_rgb, content_type, scaling_mode, underscan;
+    std::array<Property, 4> margins;
 
     [[nodiscard]] bool link_is_bad() const { return link_status.value == DRM_MODE_LINK_STATUS_BAD; }
     /// The preferred one first; no two alike.

@@ -1,9 +1,5 @@
 #include "drm/hardware.hpp"
 
-#include <sys/utsname.h>
-
-#include <cstring>
-
 #include "base/error.hpp"
 #include "drm/handles.hpp"
 
@@ -31,11 +27,6 @@ std::string driver_name(int fd) {
     return {version->name, static_cast<std::size_t>(version->name_len)};
 }
 
-bool kernel_is_before(const char* release) {
-    utsname system{};
-    return uname(&system) == 0 && strverscmp(system.release, release) < 0;
-}
-
 std::vector<Plane> read_planes(int fd, const Hardware& hardware) {
     const PlaneResourcesPtr resources(drmModeGetPlaneResources(fd));
     if (!resources) fail_errno("list the planes of a card");
@@ -43,7 +34,7 @@ std::vector<Plane> read_planes(int fd, const Hardware& hardware) {
     for (const std::uint32_t id : std::span(resources->planes, resources->count_planes)) {
         Plane& plane = planes.emplace_back(read_plane(fd, id, hardware.modifiers));
         if (hardware.atomic) describe_abilities(plane);
-        if (hardware.turns_only_full_screen) {
+        if (hardware.quirks.turns_only_full_screen) {
             // The same driver cannot combine a reflection with a quarter turn at all.
             plane.info.transforms.bits &= ~Flags{Transform::mirror_rotate_90, Transform::mirror_rotate_270}.bits;
         }
@@ -70,7 +61,7 @@ Hardware read_hardware(const CardFile& file) {
         .modifiers = capability(fd, DRM_CAP_ADDFB2_MODIFIERS) != 0,
         .dma_buf = (capability(fd, DRM_CAP_PRIME) & DRM_PRIME_CAP_EXPORT) != 0,
     };
-    hardware.turns_only_full_screen = hardware.driver == "vkms" && kernel_is_before("6.14");
+    hardware.quirks = quirks_of(hardware.driver);
     hardware.planes = read_planes(fd, hardware);
 
     std::vector<Crtc> crtcs;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drm/card_file.hpp"
+#include "drm/quirks.hpp"
 #include "drm/routing.hpp"
 
 namespace dispd::drm {
@@ -16,9 +17,9 @@ struct Hardware {
     bool atomic_async_flip = false;  ///< Through the atomic one.
     bool modifiers = false;
     bool dma_buf = false;
-    bool turns_only_full_screen = false;  ///< The driver accepts other transformed planes, but draws them wrongly.
-    std::vector<Pipe> pipes;              ///< One for each CRTC, in the card's order.
-    std::vector<Plane> planes;            ///< All of them, with those that no pipe has.
+    Quirks quirks;
+    std::vector<Pipe> pipes;    ///< One for each CRTC, in the card's order.
+    std::vector<Plane> planes;  ///< All of them, with those that no pipe has.
 
     [[nodiscard]] Tearing tearing() const { return async_flip || !vblank ? Tearing::flip : Tearing::copy; }
 };

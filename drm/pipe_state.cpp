@@ -11,7 +11,7 @@ namespace {
 bool plane_can_show(const Hardware& hardware, const PlaneInfo& plane, const PlaneSetup& setup, Extent screen) {
     const Placement& placement = setup.placement;
     const bool needs_full_screen =
-        !hardware.atomic || (hardware.turns_only_full_screen && placement.transform != Transform::identity);
+        !hardware.atomic || (hardware.quirks.turns_only_full_screen && placement.transform != Transform::identity);
     if (needs_full_screen && (placement.destination != Rect{.extent = screen} || scales(placement))) return false;
     return plane.transforms.has(placement.transform) && plane.blends.has(setup.blend) &&
            (plane.global_alpha || setup.global_alpha == 0xffff) &&

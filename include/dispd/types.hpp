@@ -33,12 +33,13 @@ struct Mode {
     bool operator==(const Mode&) const = default;
 };
 
-/// The values are those of VkPresentModeKHR.
+/// The first four values are those of VkPresentModeKHR.
 enum class PresentMode : std::uint8_t {
-    immediate = 0,     ///< Shown at once; may tear.
-    mailbox = 1,       ///< The newest finished frame is shown at each vblank.
-    fifo = 2,          ///< Every frame is shown, one at each vblank.
-    fifo_relaxed = 3,  ///< As fifo, but a late frame is shown at once.
+    immediate = 0,          ///< Shown at once; may tear.
+    mailbox = 1,            ///< The newest finished frame is shown at each vblank.
+    fifo = 2,               ///< Every frame is shown, one at each vblank.
+    fifo_relaxed = 3,       ///< As fifo, but a late frame is shown at once.
+    fifo_latest_ready = 4,  ///< As fifo, but at each vblank the newest finished frame overtakes those before it.
 };
 
 /// The values are DRM fourcc codes. A name lists the channels of a little-endian word from its top bit down.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "base/log.hpp"
 #include "client/link.hpp"
 
 namespace dispd::client {
@@ -84,6 +85,7 @@ private:
     }
 
     void event(const protocol::Event& event, int /*fd*/) override {
+        if (const auto* notice = if_ours<protocol::Notice>(event)) log::warning("{}", printable(notice->text));
         {
             const std::scoped_lock lock(mutex);
             if (const auto* news = if_ours<protocol::FrameNews>(event)) {

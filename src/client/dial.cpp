@@ -18,7 +18,8 @@ constexpr int greeting_patience_ms = 30'000;
 /// Unset if the service ended before it answered.
 std::optional<ServiceInfo> greet(int socket, const std::string& path) {
     std::vector<std::byte> bytes;
-    protocol::encode(bytes, 1, protocol::Hello{.app = program_invocation_short_name});
+    protocol::encode(bytes, 1,
+                     protocol::Hello{.app = program_invocation_short_name, .revision = protocol::latest_revision});
     // A service that turns us away may hang up before this is sent. Its reason can be read all the same.
     static_cast<void>(protocol::send_packet(socket, bytes, {}, protocol::Wait::yes));
 

@@ -16,8 +16,20 @@ inline constexpr std::size_t max_planes = 9;
 /// How a pixel's alpha is read. Opaque images use a format without alpha, so every plane has that one.
 enum class Blend : std::uint8_t { opaque, premultiplied, coverage };
 
-/// Where vblanks come from: the driver, or a timer at the mode's rate.
-enum class VblankSource : std::uint8_t { hardware, timer };
+/// Where a display's vblanks come from.
+enum class VblankSource : std::uint8_t {
+    hardware,  ///< The driver counts and stamps them.
+    timer,     ///< The driver has none, and a flip takes effect at once. A timer ticks at the mode's rate.
+    flips,     ///< The driver tells of none, but its flips wait for them. A timer keeps step with the flip events.
+};
+
+/// How likely it is that a person sees a display, from the most likely down.
+enum class Prominence : std::uint8_t {
+    monitor,
+    firmware,  ///< The boot framebuffer, which the real driver replaces or leaves behind unseen.
+    unsensed,  ///< The port cannot tell whether anything is plugged in.
+    headset,
+};
 
 /// How a frame gets on screen between two vblanks.
 enum class Tearing : std::uint8_t {
@@ -64,9 +76,11 @@ struct DisplayInfo {
     Transform rotation = Transform::identity;  ///< Turns an upright picture into what the panel must be sent.
     VblankSource vblank_source = VblankSource::hardware;
     Tearing tearing = Tearing::none;
-    bool dma_buf = false;  ///< Buffers are dma-bufs, and not just shared memory.
-    bool vrr = false;      ///< Connector and monitor can vary the refresh rate.
-    bool hdr10 = false;    ///< Connector and monitor both take HDR10.
+    bool dma_buf = false;   ///< Buffers are dma-bufs, and not just shared memory.
+    bool vrr = false;       ///< Connector and monitor can vary the refresh rate.
+    bool hdr10 = false;     ///< Connector and monitor both take HDR10.
+    bool uncached = false;  ///< The CPU reads scan-out buffers many times more slowly than other memory.
+    Prominence prominence = Prominence::monitor;
 
     // The service adds these from its settings.
     bool enabled = true;

@@ -11,7 +11,7 @@ namespace {
 template <std::size_t Count>
 using Words = std::array<std::string_view, Count>;
 
-constexpr Words<4> present_mode_words{"immediate", "mailbox", "fifo", "fifo-relaxed"};
+constexpr Words<5> present_mode_words{"immediate", "mailbox", "fifo", "fifo-relaxed", "fifo-latest-ready"};
 constexpr Words<8> transform_words{"0", "90", "180", "270", "mirror", "mirror-90", "mirror-180", "mirror-270"};
 constexpr Words<3> path_words{"dma-buf", "host-memory", "copy"};
 constexpr Words<2> pace_words{"none", "low-latency"};
@@ -86,7 +86,7 @@ std::string_view name_of(Blend blend) {
 }
 
 std::string_view name_of(VblankSource source) {
-    return word_for(Words<2>{"hardware", "timer"}, source);
+    return word_for(Words<3>{"hardware", "timer", "flips"}, source);
 }
 
 std::string_view name_of(Tearing tearing) {

@@ -31,7 +31,7 @@ auto fields(Is<Monitor> auto& v) { return std::tie(v.vendor, v.name, v.size_mm, 
 auto fields(Is<DisplayInfo> auto& v) {
     return std::tie(v.name, v.card, v.driver, v.connector_id, v.connected, v.monitor, v.modes, v.planes, v.max_extent,
                     v.rotation, v.vblank_source, v.tearing, v.dma_buf, v.vrr, v.hdr10, v.enabled, v.fixed_mode,
-                    v.rotation_serial);
+                    v.rotation_serial, v.uncached, v.prominence);
 }
 auto fields(Is<HdrMetadata::Chromaticity> auto& v) { return std::tie(v.x, v.y); }
 auto fields(Is<HdrMetadata> auto& v) {
@@ -60,10 +60,10 @@ auto fields(Is<SwapchainStatus> auto& v) {
 }
 auto fields(Is<DisplayStatus> auto& v) {
     return std::tie(v.name, v.state, v.mode, v.vrr, v.hdr10, v.vblank, v.vblank_source, v.frames, v.misses, v.modesets,
-                    v.commit_failures, v.median_age, v.p99_age, v.latch_margin, v.swapchains);
+                    v.commit_failures, v.median_age, v.p99_age, v.latch_margin, v.swapchains, v.deadline_lead, v.notes);
 }
 
-auto fields(Is<Hello> auto& v) { return std::tie(v.protocol, v.app); }
+auto fields(Is<Hello> auto& v) { return std::tie(v.protocol, v.app, v.revision); }
 auto fields(Is<DescribeDisplay> auto& v) { return std::tie(v.display); }
 auto fields(Is<GetStatus> auto& v) { return std::tie(v.display); }
 auto fields(Is<CreateSwapchain> auto& v) { return std::tie(v.swapchain, v.spec); }
@@ -81,7 +81,7 @@ auto fields(Is<Claim> auto& v) { return std::tie(v.display); }
 auto fields(Is<Release> auto& v) { return std::tie(v.display); }
 
 auto fields(Is<Failure> auto& v) { return std::tie(v.code, v.message); }
-auto fields(Is<Welcome> auto& v) { return std::tie(v.protocol, v.release, v.pid, v.in_app, v.is_virtual); }
+auto fields(Is<Welcome> auto& v) { return std::tie(v.protocol, v.release, v.pid, v.in_app, v.is_virtual, v.revision); }
 auto fields(Is<DisplayNames> auto& v) { return std::tie(v.names); }
 auto fields(Is<SwapchainCreated> auto& v) { return std::tie(v.images); }
 auto fields(Is<ScreenshotTaken> auto& v) { return std::tie(v.extent); }
@@ -94,12 +94,21 @@ auto fields(Is<Traced> auto& v) { return std::tie(v.display, v.swapchain, v.mode
 auto fields(Is<DisplaysChanged> auto& v) { return std::tie(v.hotplug); }
 auto fields(Is<Retimed> auto& v) { return std::tie(v.swapchain, v.refresh); }
 auto fields(Is<CounterEnded> auto& v) { return std::tie(v.watch); }
+auto fields(Is<Notice> auto& v) { return std::tie(v.swapchain, v.text); }
 // clang-format on
 
 /// The last value of each enum that counts from 0.
-inline constexpr std::tuple last_values{PresentMode::fifo_relaxed, ErrorCode::system,    Transform::mirror_rotate_270,
-                                        Blend::coverage,           VblankSource::timer,  Tearing::copy,
-                                        BufferPath::copy,          Pace::low_latency,    Outcome::unseen,
-                                        SwapchainState::lost,      DisplayState::failing};
+inline constexpr std::tuple last_values{PresentMode::fifo_latest_ready,
+                                        ErrorCode::system,
+                                        Transform::mirror_rotate_270,
+                                        Blend::coverage,
+                                        VblankSource::flips,
+                                        Tearing::copy,
+                                        BufferPath::copy,
+                                        Pace::low_latency,
+                                        Outcome::unseen,
+                                        SwapchainState::lost,
+                                        DisplayState::failing,
+                                        Prominence::headset};
 
 }  // namespace dispd::protocol

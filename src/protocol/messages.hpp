@@ -14,6 +14,11 @@ namespace dispd::protocol {
 
 /// Changes only with a break in compatibility.
 inline constexpr std::uint32_t version = 1;
+/// Counts the releases that have added values to an enum. A reader refuses a value that it does not know, so each side
+/// tells its revision in the greeting, and is sent nothing newer.
+///
+///     1    VblankSource::flips, PresentMode::fifo_latest_ready
+inline constexpr std::uint32_t latest_revision = 1;
 
 enum class Handle : std::uint32_t {};
 
@@ -21,6 +26,7 @@ enum class Handle : std::uint32_t {};
 struct Hello {
     std::uint32_t protocol = version;
     std::string app;
+    std::uint32_t revision = 0;
 };
 /// Replies DisplayNames.
 struct ListDisplays {};
@@ -100,6 +106,7 @@ struct Welcome {
     std::uint32_t pid = 0;
     bool in_app = false;
     bool is_virtual = false;
+    std::uint32_t revision = 0;
 };
 struct Done {};
 struct DisplayNames {
@@ -156,9 +163,14 @@ struct Retimed {
 struct CounterEnded {
     Handle watch{};
 };
+/// The swapchain's frames are not shown as asked. The text is for the app's log: what happens instead, and why.
+struct Notice {
+    Handle swapchain{};
+    std::string text;
+};
 
 using Event = std::variant<Failure, Welcome, Done, DisplayNames, DisplayInfo, DisplayStatus, SwapchainCreated,
                            ScreenshotTaken, FrameNews, Paced, SwapchainFailed, CounterShared, Tick, Traced,
-                           DisplaysChanged, Retimed, CounterEnded>;
+                           DisplaysChanged, Retimed, CounterEnded, Notice>;
 
 }  // namespace dispd::protocol

@@ -56,8 +56,10 @@ struct DisplayStatus {
     std::uint64_t commit_failures = 0;
     Duration median_age{};  ///< Of the latest 256 frames shown, as is the next.
     Duration p99_age{};
-    Duration latch_margin{};
+    Duration latch_margin{};  ///< How long before a vblank's time a flip for it is issued.
     std::vector<SwapchainStatus> swapchains;
+    Duration deadline_lead{};        ///< The part of the margin in which the driver takes no flip: mostly the blanking.
+    std::vector<std::string> notes;  ///< Sentences on what the driver refuses or does otherwise than asked.
 };
 
 }  // namespace dispd
