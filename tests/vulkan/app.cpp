@@ -19,9 +19,15 @@ std::string lavapipe_manifest() {
     throw std::runtime_error("lavapipe is not installed. Run tools/deps --tests.");
 }
 
+/// The loader unloads these with each instance. Loading them again takes longer than a test, and LeakSanitizer would
+/// report whatever their globals had pointed to, such as Mesa's table of an AMD processor's caches.
+void keep_libraries_loaded() {
+    for (const char* library : {"libvulkan_lvp.so", "libVkLayer_khronos_validation.so"}) {
+        dlopen(library, RTLD_NOW | RTLD_NODELETE);
+    }
+}
+
 Driver& fresh_driver(const DriverTraits& traits) {
-    // The loader would load these anew for each instance, which takes longer than a test.
-    for (const char* library : {"libvulkan_lvp.so", "libVkLayer_khronos_validation.so"}) dlopen(library, RTLD_NOW);
     Driver* driver = dispd_test_driver();
     std::destroy_at(driver);
     std::construct_at(driver)->traits = traits;
@@ -46,6 +52,7 @@ Environment::Environment(std::map<std::string, std::string> variables) : variabl
     variables_.emplace("DISPD_ENABLE", "1");
     variables_.emplace("DISPD_SOCKET", "/nonexistent/socket");
     for (const auto& [name, value] : variables_) setenv(name.c_str(), value.c_str(), 1);
+    keep_libraries_loaded();
 }
 
 Environment::~Environment() {

@@ -50,6 +50,12 @@ TEST(Loader, TheLayerIsOffUnlessEnabledAndTheAppUsesDisplays) {
     EXPECT_TRUE(offers_display_control({"VK_KHR_surface", "VK_KHR_display"}));
 }
 
+TEST(Loader, TheDriverOutlivesItsInstancesSoThatItsGlobalsAreNoLeak) {
+    const Environment on({});
+    EXPECT_TRUE(offers_display_control({"VK_KHR_surface", "VK_KHR_display"}));
+    EXPECT_NE(dlopen("libvulkan_lvp.so", RTLD_NOW | RTLD_NOLOAD), nullptr);
+}
+
 TEST(Loader, TheLayersInstanceExtensionsAreInTheGlobalList) {
     const Environment no_driver({{std::string("VK_ICD_FILENAMES"), "/nonexistent.json"}});
     EXPECT_THAT(names_of(listed<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr)),
