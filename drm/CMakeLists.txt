@@ -5,10 +5,15 @@ pkg_check_modules(gbm REQUIRED gbm>=21.3)
 pkg_check_modules(libseat REQUIRED libseat)
 
 dispd_module(drm
-    SOURCES allocator.cpp atomic.cpp atomic_request.cpp backend.cpp buffer.cpp card.cpp card_access.cpp card_file.cpp
-            card_monitor.cpp connector.cpp crtc.cpp display_info.cpp flipper.cpp flusher.cpp gbm.cpp hardware.cpp
-            holder.cpp legacy.cpp managed_seat.cpp output.cpp pipe_state.cpp plane.cpp properties.cpp quirks.cpp
-            routing.cpp seat.cpp values.cpp
+    SOURCES
+        # Cards, connectors, buffers and seats
+        allocator.cpp backend.cpp buffer.cpp card.cpp card_access.cpp card_file.cpp card_monitor.cpp connector.cpp
+        dumb_buffer.cpp gbm.cpp holder.cpp managed_seat.cpp memory_traits.cpp plane.cpp properties.cpp routing.cpp
+        seat.cpp
+
+        # From a scene to a commit
+        atomic.cpp atomic_request.cpp crtc.cpp display_info.cpp flipper.cpp flusher.cpp hardware.cpp legacy.cpp
+        output.cpp pipe_state.cpp quirks.cpp values.cpp
     LINKS dispd_device dispd_loop
     USES dispd_edid PkgConfig::libdrm PkgConfig::libudev ${CMAKE_DL_LIBS})
 target_include_directories(dispd_drm PUBLIC ${PROJECT_SOURCE_DIR})

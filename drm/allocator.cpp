@@ -1,71 +1,18 @@
 #include "drm/allocator.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "drm/buffer.hpp"
+#include "drm/dumb_buffer.hpp"
 #include "drm/gbm.hpp"
-#include "drm/handles.hpp"
 #include "present/capabilities.hpp"
 #include "present/format.hpp"
 #include "present/names.hpp"
 
 namespace dispd::drm {
 namespace {
-
-/// The handle of a dumb buffer. The memory lives on for as long as a framebuffer or dma-buf refers to it.
-class DumbBuffer {
-public:
-    DumbBuffer(int fd, const BufferRequest& request) : fd_(fd) {
-        const std::uint32_t pixel = describe(request.format).bytes_per_pixel;
-        const std::uint64_t row = std::uint64_t{request.extent.width} * pixel;
-        if (request.pitch != 0 && (request.pitch < row || request.pitch % pixel != 0)) {
-            fail(ErrorCode::unsupported, "a row of {} {} pixels cannot have {} bytes.", request.extent.width,
-                 describe(request.format).name, request.pitch);
-        }
-        // The ioctl takes neither a pitch nor a size, so it is asked for a picture that is wider and taller.
-        const std::uint64_t pitch = std::max<std::uint64_t>(request.pitch, row);
-        const std::uint64_t rows = std::max<std::uint64_t>(
-            request.extent.height, request.min_bytes / pitch + (request.min_bytes % pitch != 0 ? 1 : 0));
-        if (rows > std::numeric_limits<std::uint32_t>::max() / pitch) {
-            fail(ErrorCode::unsupported, "a dumb buffer cannot have {} rows of {} bytes.", rows, pitch);
-        }
-        created_ = {.height = static_cast<std::uint32_t>(rows),
-                    .width = static_cast<std::uint32_t>(pitch / pixel),
-                    .bpp = pixel * 8};
-        if (drmIoctl(fd, DRM_IOCTL_MODE_CREATE_DUMB, &created_) == 0) return;
-        if (errno != EINVAL && errno != ENOSYS) fail_errno("allocate a scan-out buffer");
-        fail(ErrorCode::unsupported, "the driver cannot make a linear buffer of {} {}.", to_string(request.extent),
-             describe(request.format).name);
-    }
-    DumbBuffer(const DumbBuffer&) = delete;
-    DumbBuffer& operator=(const DumbBuffer&) = delete;
-    ~DumbBuffer() { drmModeDestroyDumbBuffer(fd_, created_.handle); }
-
-    [[nodiscard]] std::uint32_t handle() const { return created_.handle; }
-    [[nodiscard]] std::uint32_t pitch() const { return created_.pitch; }
-    [[nodiscard]] std::uint64_t bytes() const { return created_.size; }
-
-    /// This mapping keeps the card open.
-    [[nodiscard]] Mapping map() const {
-        drm_mode_map_dumb request{.handle = created_.handle};
-        if (drmIoctl(fd_, DRM_IOCTL_MODE_MAP_DUMB, &request) != 0) fail_errno("map a scan-out buffer");
-        return {fd_, static_cast<std::size_t>(bytes()), Access::read_write, static_cast<off_t>(request.offset)};
-    }
-
-private:
-    int fd_;
-    drm_mode_create_dumb created_{};
-};
-
-UniqueFd export_dma_buf(const CardFile& file, std::uint32_t handle) {
-    // gbm_bo_get_fd() can give a read-only descriptor, which a CPU renderer cannot draw through.
-    int fd = -1;
-    if (drmPrimeHandleToFD(file.fd(), handle, DRM_CLOEXEC | DRM_RDWR, &fd) != 0) fail_errno("export a buffer");
-    return UniqueFd(fd);
-}
 
 /// Video memory can hold another program's last picture.
 Mapping map_black(int fd, std::uint64_t bytes) {
@@ -126,7 +73,7 @@ private:
         if (gbm == nullptr) return nullptr;
         try {
             GbmDevice::Allocation made = gbm->allocate(request.extent, request.format, modifiers);
-            KmsBuffer::Memory memory{.fd = export_dma_buf(*file, made.handle)};
+            KmsBuffer::Memory memory{.fd = file->export_dma_buf(made.handle)};
             const off_t size = lseek(memory.fd.get(), 0, SEEK_END);
             if (size <= 0) fail_errno("measure a buffer");
             made.layout.bytes = static_cast<std::uint64_t>(size);
@@ -158,7 +105,7 @@ private:
                                   .planes = {{.pitch = request.pitch != 0 ? request.pitch : dumb.pitch()}}};
         KmsBuffer::Memory memory;
         if (has_dma_buf_) {
-            memory.fd = export_dma_buf(*file, dumb.handle());
+            memory.fd = file->export_dma_buf(dumb.handle());
         } else {
             memory.fd = create_shared_memory("dispd-buffer", static_cast<std::size_t>(layout.bytes));
             memory.scanout = dumb.map();

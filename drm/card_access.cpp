@@ -52,7 +52,7 @@ Event event_at(std::span<const std::byte> bytes) {
 std::optional<DriverVblank> vblank_of(const drm_event_vblank& flip) {
     const Duration time = std::chrono::seconds(flip.tv_sec) + std::chrono::microseconds(flip.tv_usec);
     // The first event after a modeset can come before the driver has seen a vblank.
-    if (flip.sequence == 0 || time == Duration::zero()) return std::nullopt;
+    if (time == Duration::zero()) return std::nullopt;
     return DriverVblank{flip.sequence, Time(time)};
 }
 

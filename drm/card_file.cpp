@@ -29,6 +29,13 @@ bool CardFile::is_lease() const {
     return drmModeCreateLease(fd(), &no_object, 1, 0, &lessee) == -EINVAL;
 }
 
+UniqueFd CardFile::export_dma_buf(std::uint32_t handle) const {
+    // gbm_bo_get_fd() can give a read-only descriptor, which a CPU renderer cannot draw through.
+    int dma_buf = -1;
+    if (drmPrimeHandleToFD(fd(), handle, DRM_CLOEXEC | DRM_RDWR, &dma_buf) != 0) fail_errno("export a buffer");
+    return UniqueFd(dma_buf);
+}
+
 GbmDevice* CardFile::gbm() {
     if (!std::exchange(gbm_tried_, true)) gbm_ = GbmDevice::create(fd());
     return gbm_.get();

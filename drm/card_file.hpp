@@ -1,6 +1,7 @@
 // One opening of a card. Mastership, framebuffers and events all belong to an opening, and end with it.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 
@@ -24,6 +25,9 @@ public:
 
     /// Whether it is master of only some of the card's objects, which another master has lent out. It sees no others.
     [[nodiscard]] bool is_lease() const;
+
+    /// A writable dma-buf of the memory that `handle` names. Throws Error.
+    [[nodiscard]] UniqueFd export_dma_buf(std::uint32_t handle) const;
 
     /// Loads GBM and its driver at the first call. Null if there is none. For the worker alone.
     [[nodiscard]] GbmDevice* gbm();

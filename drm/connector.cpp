@@ -24,12 +24,26 @@ std::uint32_t crtcs_that_reach(int fd, const drmModeConnector& connector) {
     return crtcs;
 }
 
-std::vector<std::byte> read_edid_blob(int fd, const Property& edid) {
+std::vector<std::byte> read_connector_blob(int fd, const Property& property) {
     // The blob goes when the monitor does, so failing to find it is no error. A hot-plug event follows.
-    const BlobPtr blob(edid.value == 0 ? nullptr : drmModeGetPropertyBlob(fd, static_cast<std::uint32_t>(edid.value)));
+    const auto id = static_cast<std::uint32_t>(property.value);
+    const BlobPtr blob(id == 0 ? nullptr : drmModeGetPropertyBlob(fd, id));
     if (!blob) return {};
     const auto* bytes = static_cast<const std::byte*>(blob->data);
     return {bytes, bytes + blob->length};
+}
+
+std::string read_hub_path(int fd, const Property& path) {
+    std::string text;
+    for (const std::byte letter : read_connector_blob(fd, path)) {
+        if (letter != std::byte{0}) text += static_cast<char>(letter);
+    }
+    return text;
+}
+
+Prominence prominence_of(const drmModeConnector& raw, const Property& non_desktop) {
+    if (non_desktop.value != 0) return Prominence::headset;
+    return raw.connection == DRM_MODE_UNKNOWNCONNECTION ? Prominence::unsensed : Prominence::monitor;
 }
 
 Connector describe_connector(int fd, const drmModeConnector& raw) {
@@ -40,6 +54,8 @@ Connector describe_connector(int fd, const drmModeConnector& raw) {
     Connector connector{
         .id = raw.connector_id,
         .name = formatted("{}-{}", type != nullptr ? type : "Unknown", raw.connector_type_id),
+        .path = read_hub_path(fd, properties["PATH"]),
+        .prominence = prominence_of(raw, properties["non-desktop"]),
         .connected = occupied && raw.count_modes > 0,
         .needs_probe = occupied && raw.count_modes == 0,
         .possible_crtcs = crtcs_that_reach(fd, raw),
@@ -62,7 +78,7 @@ Connector describe_connector(int fd, const drmModeConnector& raw) {
     // The last monitor's modes linger until the next probe.
     if (connector.connected) {
         connector.timings.assign(raw.modes, raw.modes + raw.count_modes);
-        connector.edid = read_edid_blob(fd, properties["EDID"]);
+        connector.edid = read_connector_blob(fd, properties["EDID"]);
         connector.size_mm = {raw.mmWidth, raw.mmHeight};
     }
     return connector;

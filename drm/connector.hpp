@@ -11,6 +11,9 @@ namespace dispd::drm {
 struct Connector {
     std::uint32_t id = 0;
     std::string name;
+    /// Behind a DisplayPort hub, the way to it, as in "mst:95-1-8". Unlike the id, that outlives a replug.
+    std::string path;
+    Prominence prominence = Prominence::monitor;
     bool connected = false;
     bool needs_probe = false;          ///< Nobody has yet asked the monitor for its modes.
     std::uint32_t possible_crtcs = 0;  ///< A bit for each CRTC, in the card's order.

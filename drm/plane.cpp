@@ -18,12 +18,27 @@ std::vector<std::uint64_t> modifiers_of(const drmModePropertyBlobRes& in_formats
     return modifiers;
 }
 
-std::vector<PlaneFormat> read_formats(int fd, const drmModePlane& plane, const Property& in_formats) {
-    BlobPtr blob;
-    if (in_formats.value != 0) {
-        blob.reset(drmModeGetPropertyBlob(fd, static_cast<std::uint32_t>(in_formats.value)));
-        if (!blob) fail_errno("read the formats of a plane");
+/// Null if the plane lacks the property.
+BlobPtr read_format_blob(int fd, const Property& property) {
+    if (property.value == 0) return nullptr;
+    BlobPtr blob(drmModeGetPropertyBlob(fd, static_cast<std::uint32_t>(property.value)));
+    if (!blob) fail_errno("read the formats of a plane");
+    return blob;
+}
+
+std::optional<std::vector<PlaneFormat>> read_async_formats(int fd, const Property& in_formats_async) {
+    const BlobPtr blob = read_format_blob(fd, in_formats_async);
+    if (!blob) return std::nullopt;
+    std::vector<PlaneFormat> formats;
+    for (const FormatInfo& known : all_formats()) {
+        auto modifiers = modifiers_of(*blob, static_cast<std::uint32_t>(known.format));
+        if (!modifiers.empty()) formats.push_back({known.format, std::move(modifiers)});
     }
+    return formats;
+}
+
+std::vector<PlaneFormat> read_formats(int fd, const drmModePlane& plane, const Property& in_formats) {
+    const BlobPtr blob = read_format_blob(fd, in_formats);
     const std::span listed(plane.formats, plane.count_formats);
     std::vector<PlaneFormat> formats;
     for (const FormatInfo& known : all_formats()) {
@@ -52,6 +67,7 @@ Plane read_plane(int fd, std::uint32_t id, bool modifiers) {
     const Properties properties(fd, id, DRM_MODE_OBJECT_PLANE);
     return {
         .info = {.id = id, .formats = read_formats(fd, *raw, modifiers ? properties["IN_FORMATS"] : Property{})},
+        .async_formats = read_async_formats(fd, properties["IN_FORMATS_ASYNC"]),
         .type = plane_type(properties["type"]),
         .possible_crtcs = raw->possible_crtcs,
         .fb_id = properties["FB_ID"],

@@ -10,6 +10,8 @@ struct Plane {
     enum class Type { overlay, primary, cursor };
 
     PlaneInfo info;
+    /// What an async flip may show, which can be nothing. Unset where the driver does not say, as before Linux 6.16.
+    std::optional<std::vector<PlaneFormat>> async_formats;
     Type type = Type::overlay;
     std::uint32_t possible_crtcs = 0;  ///< A bit for each CRTC, in the card's order.
     std::uint64_t stack_position = 0;  ///< What "zpos" is set to.
