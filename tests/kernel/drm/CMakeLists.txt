@@ -29,3 +29,12 @@ target_link_libraries(pattern-app PRIVATE dispd_vkapp)
 
 add_executable(hotplug-app hotplug_app.cpp)
 target_link_libraries(hotplug-app PRIVATE dispd_vkapp)
+
+add_executable(modifier-app modifier_app.cpp)
+target_link_libraries(modifier-app PRIVATE dispd_client PkgConfig::TEST_DRM)
+
+add_library(gbm-stand-in MODULE gbm_stand_in.cpp)
+target_link_libraries(gbm-stand-in PRIVATE dispd_base PkgConfig::TEST_DRM)
+target_include_directories(gbm-stand-in SYSTEM PRIVATE ${gbm_INCLUDE_DIRS})
+set_target_properties(gbm-stand-in PROPERTIES OUTPUT_NAME gbm SUFFIX .so.1
+                      LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/gbm-stand-in)

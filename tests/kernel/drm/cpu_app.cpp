@@ -12,7 +12,7 @@
 #include <csignal>
 
 #include "kernel/programs/frame_colour.hpp"
-#include "kernel/programs/frame_log.hpp"
+#include "kernel/programs/present_log.hpp"
 #include "kernel/programs/program.hpp"
 
 namespace dispd::test {
@@ -45,7 +45,7 @@ void show_frames(const Options& options) {
     Swapchain swapchain(connection,
                         {.present_mode = static_cast<PresentMode>(options.number("--present-mode")),
                          .format = options.number("--deep") != 0 ? Format::xrgb16161616 : Format::xrgb8888});
-    const FrameLog log;
+    const PresentLog log;
     const std::uint32_t frames = options.number("--frames");
     for (std::uint32_t frame = 1; frames == 0 || frame <= frames; ++frame) {
         FrameRecord record{.frame = frame, .acquiring = now_ns()};
