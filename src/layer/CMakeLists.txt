@@ -2,8 +2,8 @@
 find_package(Vulkan 1.3.239 REQUIRED)
 find_program(GLSLANG NAMES glslang glslangValidator REQUIRED)
 
-add_custom_command(OUTPUT copy.comp.inc DEPENDS copy.comp
-    COMMAND ${GLSLANG} --quiet -V -x -o copy.comp.inc ${CMAKE_CURRENT_SOURCE_DIR}/copy.comp)
+add_custom_command(OUTPUT copy.comp.inc DEPENDS routes/copy.comp
+    COMMAND ${GLSLANG} --quiet -V -x -o copy.comp.inc ${CMAKE_CURRENT_SOURCE_DIR}/routes/copy.comp)
 
 # Pairs each feature structure with its sType. The two names have the same letters. It takes the number,
 # since the name of a provisional one is behind an #ifdef.
@@ -23,14 +23,22 @@ foreach(structure IN LISTS structures)
 endforeach()
 file(CONFIGURE OUTPUT feature_sizes.inc CONTENT "${feature_sizes}")
 
+# Each folder may include only those below it in this list, which tests/vulkan/layout_test.cpp checks.
 add_library(dispd_layer MODULE
-    entry.cpp dispatch.cpp extensions.cpp features.cpp vulkan.cpp
-    instance.cpp displays.cpp surface.cpp device.cpp queue.cpp host_fences.cpp
-    swapchain.cpp plan.cpp layout.cpp presenter.cpp frame_log.cpp
-    route.cpp dma_buf_route.cpp host_memory_route.cpp copy_route.cpp gpu_copy_route.cpp cpu_copy_route.cpp
-    copy_shader.cpp copy_target.cpp image_recipe.cpp memory.cpp copy.comp.inc
-    instance_commands.cpp display_commands.cpp surface_commands.cpp swapchain_commands.cpp
-    present_commands.cpp queue_commands.cpp fence_commands.cpp object_commands.cpp)
+    entry.cpp
+
+    commands/display.cpp commands/features.cpp commands/fence.cpp commands/instance.cpp commands/object.cpp
+    commands/present.cpp commands/queue.cpp commands/surface.cpp commands/swapchain.cpp
+
+    objects/device.cpp objects/displays.cpp objects/extensions.cpp objects/frame_ids.cpp objects/framing.cpp
+    objects/host_fences.cpp objects/instance.cpp objects/queue.cpp objects/submitter.cpp objects/surface.cpp
+    objects/swapchain.cpp objects/swapchain_setup.cpp
+
+    routes/copy_route.cpp routes/copy_shader.cpp routes/copy_target.cpp routes/cpu_copy_route.cpp
+    routes/dma_buf_route.cpp routes/gpu_copy_route.cpp routes/host_memory_route.cpp routes/image_recipe.cpp
+    routes/memory.cpp routes/route.cpp copy.comp.inc
+
+    vulkan/conventions.cpp vulkan/dispatch.cpp)
 target_include_directories(dispd_layer PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(dispd_layer PRIVATE VK_NO_PROTOTYPES)
 target_link_libraries(dispd_layer PRIVATE dispd_client Vulkan::Headers)

@@ -1,8 +1,8 @@
 // The loader's way in: one exported function, and the lookup of commands by name.
 #include <vulkan/vk_layer.h>
 
-#include "layer/device.hpp"
-#include "layer/hooks.hpp"
+#include "layer/commands/hooks.hpp"
+#include "layer/objects/device.hpp"
 
 namespace dispd::layer {
 namespace {

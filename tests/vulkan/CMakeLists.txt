@@ -12,14 +12,15 @@ set_target_properties(VkLayer_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${
 
 add_library(layer_cases OBJECT
     app.cpp app_frames.cpp pictures.cpp
-    chain_test.cpp control_test.cpp display_test.cpp extension_test.cpp fault_test.cpp habit_test.cpp path_test.cpp
-    picture_test.cpp surface_test.cpp swapchain_test.cpp thread_test.cpp)
+    chain_test.cpp control_test.cpp display_test.cpp extension_test.cpp fault_test.cpp habit_test.cpp
+    layout_test.cpp path_test.cpp picture_test.cpp surface_test.cpp swapchain_test.cpp thread_test.cpp)
 target_link_libraries(layer_cases
     PUBLIC dispd_test_support dispd_client VkLayer_test_driver Vulkan::Vulkan GTest::gmock ${CMAKE_DL_LIBS})
 target_compile_options(layer_cases PRIVATE -O0)
 target_compile_definitions(layer_cases PRIVATE
     DISPD_TEST_DATA="${test_data}"
     DISPD_BUILD_DATA="${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_DATADIR}"
+    DISPD_LAYER_SOURCE="${PROJECT_SOURCE_DIR}/src/layer"
     DISPD_LAYER_FILE="$<TARGET_FILE:dispd_layer>")
 
 # Every case runs twice: with the Khronos validation layer above dispd's, and with it below.

@@ -1,0 +1,110 @@
+#include "layer/objects/extensions.hpp"
+
+namespace dispd::layer {
+namespace {
+
+constexpr std::array own_device_extensions{
+    VkExtensionProperties{VK_KHR_SWAPCHAIN_EXTENSION_NAME, 70},
+    VkExtensionProperties{VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME, 10},
+    VkExtensionProperties{VK_KHR_INCREMENTAL_PRESENT_EXTENSION_NAME, 2},
+    VkExtensionProperties{VK_KHR_PRESENT_ID_EXTENSION_NAME, 1},
+    VkExtensionProperties{VK_KHR_PRESENT_WAIT_EXTENSION_NAME, 1},
+    VkExtensionProperties{VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME, 1},
+    VkExtensionProperties{VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME, 1},
+    VkExtensionProperties{VK_EXT_HDR_METADATA_EXTENSION_NAME, 2},
+    VkExtensionProperties{VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, 1},
+    VkExtensionProperties{VK_GOOGLE_DISPLAY_TIMING_EXTENSION_NAME, 1},
+};
+
+/// Their commands take a swapchain or a display, and the driver would read the layer's as one of its own.
+/// Spelled out, since most are newer than the oldest headers that the layer builds with.
+constexpr std::array hidden_device_extensions{
+    "VK_AMD_display_native_hdr", "VK_EXT_present_timing",           "VK_KHR_present_id2",
+    "VK_KHR_present_wait2",      "VK_KHR_shared_presentable_image", "VK_KHR_swapchain_maintenance1",
+    "VK_NV_low_latency2",        "VK_NV_acquire_winrt_display",
+};
+
+/// For sharing memory and sync files with the display. Each needs only Vulkan 1.1 and those before it.
+constexpr std::array sharing_extensions{
+    VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME,       VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME,
+    VK_EXT_EXTERNAL_MEMORY_DMA_BUF_EXTENSION_NAME, VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME,
+    VK_EXT_QUEUE_FAMILY_FOREIGN_EXTENSION_NAME,    VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME,
+    VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME,       VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME,
+};
+
+}  // namespace
+
+Extensions::Extensions(std::span<const VkExtensionProperties> properties) {
+    for (const auto& extension : properties) add(extension.extensionName);
+}
+
+void Extensions::add(std::string_view name) {
+    if (!has(name)) names_.emplace_back(name);
+}
+
+std::vector<const char*> Extensions::pointers() const {
+    std::vector<const char*> result(names_.size());
+    std::ranges::transform(names_, result.begin(), [](const std::string& name) { return name.c_str(); });
+    return result;
+}
+
+Extensions instance_extensions_below(Extensions wanted) {
+    // Mesa's drivers take DRM master when they see VK_KHR_display. The surface extensions stay, for the driver's own
+    // surfaces; the loader drops whichever a driver lacks.
+    for (const char* name :
+         {VK_KHR_DISPLAY_EXTENSION_NAME, VK_KHR_GET_DISPLAY_PROPERTIES_2_EXTENSION_NAME,
+          VK_EXT_DISPLAY_SURFACE_COUNTER_EXTENSION_NAME, VK_EXT_DIRECT_MODE_DISPLAY_EXTENSION_NAME,
+          VK_EXT_ACQUIRE_DRM_DISPLAY_EXTENSION_NAME, "VK_EXT_acquire_xlib_display", "VK_NV_display_stereo"}) {
+        wanted.remove(name);
+    }
+    // The loader goes by the app's own API version, and for 1.0 only emulates these queries unless they are enabled.
+    for (const char* name :
+         {VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME, VK_KHR_EXTERNAL_MEMORY_CAPABILITIES_EXTENSION_NAME,
+          VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME, VK_KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_EXTENSION_NAME}) {
+        wanted.add(name);
+    }
+    return wanted;
+}
+
+std::span<const VkExtensionProperties> layer_device_extensions() {
+    return own_device_extensions;
+}
+
+std::vector<VkExtensionProperties> driver_extensions(const InstanceCommands& vk, VkPhysicalDevice gpu) {
+    std::uint32_t count = 0;
+    check(vk.EnumerateDeviceExtensionProperties(gpu, nullptr, &count, nullptr), "list its extensions");
+    std::vector<VkExtensionProperties> extensions(count);
+    check(vk.EnumerateDeviceExtensionProperties(gpu, nullptr, &count, extensions.data()), "list its extensions");
+    extensions.resize(count);
+    return extensions;
+}
+
+std::vector<VkExtensionProperties> offered_extensions(std::vector<VkExtensionProperties> driver) {
+    const Extensions own(own_device_extensions);
+    const Extensions hidden(hidden_device_extensions.data(), hidden_device_extensions.size());
+    const bool format_lists = Extensions(driver).has(VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME);
+    std::erase_if(driver,
+                  [&](const auto& each) { return own.has(each.extensionName) || hidden.has(each.extensionName); });
+    for (const auto& extension : own_device_extensions) {
+        const std::string_view name = extension.extensionName;
+        if (format_lists || name != VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME) driver.push_back(extension);
+    }
+    return driver;
+}
+
+Extensions device_extensions_below(Extensions wanted, const Extensions& driver, bool can_share) {
+    if (can_share && wanted.has(VK_KHR_SWAPCHAIN_EXTENSION_NAME)) {
+        for (const char* name : sharing_extensions) {
+            if (driver.has(name)) wanted.add(name);
+        }
+    }
+    // The rest stay where the driver has them, for its own swapchains and for the PRESENT_SRC layout.
+    for (const auto& extension : own_device_extensions) {
+        if (!driver.has(extension.extensionName)) wanted.remove(extension.extensionName);
+    }
+    wanted.remove(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME);
+    wanted.remove(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);
+    return wanted;
+}
+
+}  // namespace dispd::layer

@@ -1,0 +1,166 @@
+#include "layer/objects/swapchain.hpp"
+
+#include "base/log.hpp"
+
+namespace dispd::layer {
+
+Swapchain::Swapchain(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
+                     const VkAllocationCallbacks* callbacks)
+    : device_(device),
+      allocator_(callbacks),
+      setup_(read_setup(device, surface, info)),
+      path_(open_route(device.instance.session(), {device, allocator_.callbacks()}, setup_.plan)),
+      submitter_(device, allocator_.callbacks(), path_),
+      present_mode_(setup_.present_mode) {
+    if (setup_.counts_vblanks) vblanks_ = device.instance.session().watch_vblank(setup_.plan.spec.display);
+}
+
+Duration Swapchain::refresh_period() const {
+    return period_of(path_.buffers->refresh());
+}
+
+VkResult Swapchain::result_of(SwapchainState state) const {
+    if (state == SwapchainState::ok) return VK_SUCCESS;
+    if (state == SwapchainState::refused) device_.refusing_displays.add(setup_.plan.spec.display);
+    return state == SwapchainState::lost ? VK_ERROR_SURFACE_LOST_KHR : VK_ERROR_OUT_OF_DATE_KHR;
+}
+
+VkResult Swapchain::status() const {
+    // A frame was lost after its present had succeeded. Short of a lost device, a new swapchain is the remedy.
+    if (const VkResult failure = submitter_.failure(); failure != VK_SUCCESS) {
+        return failure == VK_ERROR_DEVICE_LOST ? failure : VK_ERROR_OUT_OF_DATE_KHR;
+    }
+    return result_of(path_.buffers->state());
+}
+
+VkResult Swapchain::acquire(std::uint64_t timeout, VkSemaphore semaphore, VkFence fence, std::uint32_t* image) {
+    if (submitter_.failure() != VK_SUCCESS) return status();
+    const auto [state, index] = path_.buffers->acquire(timeout_from(timeout));
+    if (submitter_.failure() != VK_SUCCESS) return status();
+    if (state != SwapchainState::ok) return result_of(state);
+    if (!index) return timeout == 0 ? VK_NOT_READY : VK_TIMEOUT;
+    try {
+        device_.signal(semaphore, fence);
+    } catch (const std::exception&) {
+        path_.buffers->release(*index);
+        throw;
+    }
+    acquired_[*index] = true;
+    *image = *index;
+    return VK_SUCCESS;
+}
+
+void Swapchain::require_acquired(std::uint32_t image) const {
+    if (image >= acquired_.size() || !acquired_[image]) {
+        fail(ErrorCode::invalid, "image {} is not the app's. Pass an index from vkAcquireNextImageKHR, once.", image);
+    }
+}
+
+void Swapchain::release(std::uint32_t image) {
+    require_acquired(image);
+    acquired_[image] = false;
+    path_.buffers->release(image);
+}
+
+FrameRequest Swapchain::describe_frame(const PresentRequest& request) {
+    // A frame with a bad extra is still shown, and only the first is worth a line.
+    const auto complain = [&](const char* text) {
+        if (!std::exchange(complained_, true)) log::error("vkQueuePresentKHR: {}", text);
+    };
+    if (request.mode != nullptr && !device_.instance.overrides.present_mode) {
+        const auto mode = static_cast<std::uint32_t>(*request.mode);
+        if (mode <= VK_PRESENT_MODE_FIFO_RELAXED_KHR &&
+            setup_.plan.spec.present_modes.has(static_cast<PresentMode>(mode))) {
+            present_mode_ = static_cast<PresentMode>(mode);
+        } else {
+            complain("the swapchain keeps its present mode. List the others in VkSwapchainPresentModesCreateInfoEXT.");
+        }
+    }
+    FrameRequest frame{.image = request.image, .mode = present_mode_, .id = ++serial_, .presented = request.time};
+    if (request.timing != nullptr && request.timing->desiredPresentTime != 0) {
+        constexpr std::uint64_t latest = Duration::max().count() / 2;
+        frame.not_before = Time(timeout_from(std::min(request.timing->desiredPresentTime, latest)));
+    }
+    if (request.rectangles != nullptr && device_.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME)) {
+        frame.placement = setup_.framing.part(*request.rectangles);
+        if (!frame.placement)
+            complain("the whole image is shown. Keep srcRect within the image and dstRect within the mode.");
+    }
+    const bool moved = std::exchange(last_placement_, frame.placement) != frame.placement;
+    if (request.region != nullptr && !moved) frame.damage = setup_.framing.damage(*request.region);
+    return frame;
+}
+
+VkResult Swapchain::present(PresentCall& call, const PresentRequest& request) {
+    require_acquired(request.image);
+    const FrameRequest frame = describe_frame(request);
+    ids_.add(frame.id, request.present_id, request.timing);
+    acquired_[request.image] = false;
+    try {
+        submitter_.present(call, frame, frame.placement.value_or(setup_.plan.spec.placement), request.fence);
+    } catch (const std::exception&) {
+        acquired_[request.image] = true;
+        throw;
+    }
+    return status();
+}
+
+void Swapchain::retire() {
+    // Its frames must reach the service before any of its successor's.
+    submitter_.drain();
+    path_.buffers->retire();
+    retired_ = true;
+}
+
+VkResult Swapchain::wait_for_present(std::uint64_t present_id, std::uint64_t timeout) {
+    // Neither wait is woken by everything that status() can report.
+    constexpr Duration slice = std::chrono::milliseconds(100);
+    const Deadline deadline(timeout);
+    for (;;) {
+        const auto serial = ids_.serial_of(present_id, deadline.remaining(slice));
+        if (serial && path_.buffers->wait_for_frame(*serial, deadline.remaining(slice))) return VK_SUCCESS;
+        if (const VkResult result = status(); result != VK_SUCCESS) return result;
+        // The frame may never be presented now, or be replaced by one of the successor's.
+        if (retired_) return VK_ERROR_OUT_OF_DATE_KHR;
+        if (deadline.passed()) return VK_TIMEOUT;
+    }
+}
+
+VkResult Swapchain::take_timings(std::uint32_t* count, VkPastPresentationTimingGOOGLE* timings) {
+    ids_.finished(path_.buffers->take_results(), refresh_period());
+    if (const VkResult result = status(); result != VK_SUCCESS) return result;
+    return ids_.take_timings(count, timings);
+}
+
+VkResult Swapchain::count_vblanks(std::uint64_t* count) {
+    const std::lock_guard lock(mutex_);
+    client::Session& session = device_.instance.session();
+    // The counter stands still without the card or the service.
+    if (status() == VK_ERROR_SURFACE_LOST_KHR || !session.connected()) return VK_ERROR_OUT_OF_DATE_KHR;
+    if (!vblanks_) vblanks_ = session.watch_vblank(setup_.plan.spec.display);
+    *count = vblanks_->latest().counter;
+    return VK_SUCCESS;
+}
+
+void Swapchain::set_hdr_metadata(const HdrMetadata& metadata) {
+    // It is for the frames from here on, and not for those that are still rendering.
+    submitter_.drain();
+    path_.buffers->set_hdr_metadata(metadata);
+}
+
+void Swapchain::set_private_data(VkPrivateDataSlot slot, std::uint64_t data) {
+    const std::lock_guard lock(mutex_);
+    if (data == 0) {
+        private_data_.erase(slot);
+    } else {
+        private_data_[slot] = data;
+    }
+}
+
+std::uint64_t Swapchain::private_data(VkPrivateDataSlot slot) {
+    const std::lock_guard lock(mutex_);
+    const auto found = private_data_.find(slot);
+    return found == private_data_.end() ? 0 : found->second;
+}
+
+}  // namespace dispd::layer

@@ -1,0 +1,21 @@
+// What a route is asked to provide.
+#pragma once
+
+#include "layer/routes/image_recipe.hpp"
+#include "present/swapchain_spec.hpp"
+
+namespace dispd::layer {
+
+struct Plan {
+    DisplayInfo display;
+    /// For buffers that are the app's images. A route changes what it must.
+    SwapchainSpec spec;
+    ImageRecipe recipe;
+    std::optional<BufferPath> forced_path;
+    bool may_import = true;      ///< False if the GPU must keep away from the scan-out buffers.
+    bool places_frames = false;  ///< Any frame may come with a placement of its own: VK_KHR_display_swapchain.
+
+    [[nodiscard]] const PlaneInfo& plane() const { return display.planes[spec.plane]; }
+};
+
+}  // namespace dispd::layer

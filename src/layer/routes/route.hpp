@@ -1,0 +1,68 @@
+// The ways from a VkImage to a scan-out buffer, and the choice among them.
+#pragma once
+
+#include "client/session.hpp"
+#include "layer/routes/memory.hpp"
+#include "layer/routes/plan.hpp"
+
+namespace dispd::layer {
+
+/// One buffer path with one choice of buffers. Whatever throws `unsupported` or a Failure rules that choice out.
+class Route {
+public:
+    struct Image {
+        Memory memory;
+        Owned<VkImage> handle;
+    };
+
+    Route(const Factory& factory, const Plan& plan) : spec(plan.spec), recipe(plan.recipe), factory_(factory) {}
+    Route(const Route&) = delete;
+    Route& operator=(const Route&) = delete;
+    virtual ~Route() = default;
+
+    /// Makes the app's image for the next of the buffers that the service has allocated for `spec`.
+    virtual void attach(const client::Image& buffer) = 0;
+
+    /// Whether a present has commands to run after the app's.
+    [[nodiscard]] virtual bool has_commands() const { return false; }
+    virtual void record(VkCommandBuffer, std::uint32_t /*image*/, std::uint32_t /*family*/, const Placement&) {}
+    /// Whether finish() must run between the end of those commands and the present.
+    [[nodiscard]] virtual bool finishes_on_cpu() const { return false; }
+    virtual void finish(std::uint32_t /*image*/, const Placement&) {}
+    /// Turns a request about the app's image into one about the scan-out buffer.
+    virtual void translate(FrameRequest& /*frame*/) const {}
+
+    SwapchainSpec spec;
+    ImageRecipe recipe;
+    std::vector<Image> images;
+
+protected:
+    void add_image(Owned<VkImage> image, Memory memory);
+    /// Asks for linear buffers laid out as the driver would lay out the image itself. Rasterisers write whole tiles,
+    /// so width times depth is not enough.
+    void request_own_layout(VkImageAspectFlags aspect);
+
+    Factory factory_;
+};
+
+/// The sets of modifiers that plane and driver share, to be tried in turn. An empty one stands for a dumb buffer.
+[[nodiscard]] std::vector<std::vector<std::uint64_t>> modifier_choices(const DriverDevice& device, const Plan& plan);
+[[nodiscard]] std::unique_ptr<Route> dma_buf_route(const Factory& factory, const Plan& plan,
+                                                   const std::vector<std::uint64_t>& modifiers);
+
+[[nodiscard]] std::unique_ptr<Route> host_memory_route(const Factory& factory, const Plan& plan);
+
+/// The scan-out formats to copy into, the most faithful first.
+[[nodiscard]] std::vector<Format> copy_formats(const Plan& plan);
+[[nodiscard]] std::unique_ptr<Route> copy_route(const Factory& factory, const Plan& plan, Format format);
+
+/// A route that works, with the buffers that it leads to.
+struct OpenRoute {
+    std::unique_ptr<client::ChainProxy> buffers;
+    std::unique_ptr<Route> route;
+};
+
+/// Takes the best route that works, or the one that the user forces.
+[[nodiscard]] OpenRoute open_route(client::Session& session, const Factory& factory, const Plan& plan);
+
+}  // namespace dispd::layer

@@ -1,0 +1,33 @@
+// A device as the driver knows it. This is all that the routes get to see of the layer's objects.
+#pragma once
+
+#include <cstdint>
+
+#include "layer/vulkan/dispatch.hpp"
+
+namespace dispd::layer {
+
+/// What the driver can do for the layer. The app need not have enabled any of it.
+struct Abilities {
+    bool is_cpu = false;
+    bool vulkan_1_1 = false;
+    bool format_lists = false;
+    bool dma_buf = false;
+    bool modifiers = false;
+    bool host_memory = false;         ///< It imports mapped memory, a page at a time.
+    bool imports_semaphores = false;  ///< From sync files, as is the next.
+    bool imports_fences = false;
+    bool exports_semaphores = false;
+    /// The queue family that stands for the display controller.
+    std::uint32_t display_family = VK_QUEUE_FAMILY_EXTERNAL;
+};
+
+struct DriverDevice {
+    const InstanceCommands& instance_vk;
+    const VkPhysicalDevice gpu;
+    VkDevice handle = VK_NULL_HANDLE;
+    DeviceCommands vk;
+    Abilities can;
+};
+
+}  // namespace dispd::layer
