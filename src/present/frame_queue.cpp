@@ -24,6 +24,18 @@ void FrameQueue::mark_ready(SwapchainId swapchain, std::uint32_t image, Time now
     if (!frame->replaced) replace_earlier(frame);
 }
 
+void FrameQueue::overtake(Time vblank) {
+    const auto in_the_run = [&](Position frame) {
+        return frame != frames_.end() && frame->request.mode == PresentMode::fifo_latest_ready && frame->ready &&
+               frame->request.not_before <= vblank;
+    };
+    for (auto frame = std::ranges::find(frames_, false, &Frame::replaced); in_the_run(frame) && in_the_run(frame + 1);
+         ++frame) {
+        frame->replaced = true;
+        pass_damage_on(frame);
+    }
+}
+
 std::optional<Frame> FrameQueue::pop_replaced() {
     return take(std::ranges::find_if(frames_, [](const Frame& frame) { return frame.replaced && frame.ready; }));
 }

@@ -1,10 +1,12 @@
 // The frames that wait for one plane.
 //
-// One queue serves all four present modes, because the mode belongs to the frame: an app may change it at any
+// One queue serves all the present modes, because the mode belongs to the frame: an app may change it at any
 // present, and a retired swapchain's frames stand in line with its successor's.
 //
 //     FIFO, FIFO_RELAXED    leave from the front, in order, and none is dropped
 //     MAILBOX, IMMEDIATE    on becoming ready, replace the frames of these two modes that stand just before them
+//     FIFO_LATEST_READY     stand in line as FIFO's do; at a vblank, the last of an unbroken run that is ready and due
+//                           overtakes the rest of the run
 //
 // A frame replaces others only once it is ready. Were it to do so when presented, an app that always has a frame on
 // the GPU would never get one on screen.
@@ -28,6 +30,9 @@ public:
 
     void push(const Frame& frame);
     void mark_ready(SwapchainId swapchain, std::uint32_t image, Time now);
+
+    /// Call when the frame for the vblank at this time must be chosen, and no sooner, as the choice is final.
+    void overtake(Time vblank);
 
     /// A frame that will never be shown, and whose image can go back to the app as its rendering is over.
     [[nodiscard]] std::optional<Frame> pop_replaced();
