@@ -3,7 +3,7 @@ project(dispd VERSION 0.1.0 DESCRIPTION "Presents frames straight to a KMS displ
 
 option(DISPD_TOOLS "Build dispd, dispctl and the demo" ${PROJECT_IS_TOP_LEVEL})
 option(DISPD_TESTS "Build the tests" OFF)
-option(DISPD_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+option(DISPD_WERROR "Treat warnings as errors" OFF)
 
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)

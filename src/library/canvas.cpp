@@ -1,6 +1,7 @@
 #include "library/canvas.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/error.hpp"
 #include "library/connection_impl.hpp"
@@ -22,10 +23,11 @@ Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Swapc
         fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(extent_), max_side);
     }
     const bool for_cpu = options.modifiers.empty();
+    BufferRequest buffers{extent_, describe(options.format).opaque, options.modifiers};
     SwapchainSpec spec{
         .display = display.name,
         .mode = screen,
-        .buffers = {extent_, describe(options.format).opaque, options.modifiers},
+        .buffers = std::move(buffers),
         .image_count = options.image_count != 0 ? options.image_count : images_needed(present_mode_),
         .placement = place(extent_, display.rotation, screen.extent),
         .rotation_serial = display.rotation_serial,

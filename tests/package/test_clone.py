@@ -1,6 +1,7 @@
 """From `git clone` to a picture, with tools/quickstart as the first command."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -19,8 +20,13 @@ FOLDER = BUILD.relative_to(SOURCE) if BUILD.is_relative_to(SOURCE) else Path("bu
 def clone(origin, tmp_path_factory):
     folder = tmp_path_factory.mktemp("clone")
     run("git", "clone", origin, folder)
-    # The variable must not steer it, and the option keeps the test off this machine's own screen.
-    output = run("tools/quickstart", "--virtual", FOLDER, cwd=folder, env={**os.environ, "DISPD_ROTATE": "90"})
+    # For ccache it also needs the very flags of the tested build. CMake reads this file before the project.
+    settings = tmp_path_factory.mktemp("settings") / "as-tested.cmake"
+    werror = re.search(r"^DISPD_WERROR:BOOL=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
+    settings.write_text(f'set(DISPD_WERROR {werror} CACHE BOOL "")\n')
+    # The rotation must not steer it, and the option keeps the test off this machine's own screen.
+    output = run("tools/quickstart", "--virtual", FOLDER, cwd=folder,
+                 env={**os.environ, "CMAKE_TOOLCHAIN_FILE": str(settings), "DISPD_ROTATE": "90"})
     (folder / FOLDER / "output.txt").write_text(output)
     return folder
 
