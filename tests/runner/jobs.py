@@ -13,6 +13,8 @@ from xml.etree import ElementTree
 
 CORES = len(os.sched_getaffinity(0))
 LIMIT_SECONDS = 1800
+# In place of a priority, for a job that spends much of its time waiting for the network: it holds no core.
+AT_ONCE = None
 
 
 class StageFailed(Exception):
@@ -74,7 +76,7 @@ class Runner:
 
     async def execute(self, name, command, priority, env=None):
         """Returns the exit status and the seconds taken."""
-        async with self.cores.one(priority):
+        async with contextlib.nullcontext() if priority is AT_ONCE else self.cores.one(priority):
             began = time.monotonic()
             with open(self.file(name, ".log"), "w") as log:
                 try:
@@ -110,10 +112,11 @@ class Runner:
                 lines[100:-100] = [f"[... the rest is in {log}]"]
             print(*(f"    {line}" for line in lines), sep="\n", flush=True)
 
-    async def stage(self, name, command, priority=100):
-        """Preparation: it counts only if it fails."""
+    async def stage(self, name, command, priority=100, counts=False):
+        """Preparation. A failure always counts, and a success only if it proves something by itself."""
         status, seconds = await self.execute(name, command, priority)
-        self.record(name, seconds, [(f"exit status {status}", "failed")] if status else [])
+        result = (f"exit status {status}", "failed" if status else "passed")
+        self.record(name, seconds, [result] if status or counts else [])
         if status:
             raise StageFailed(name)
 

@@ -2,7 +2,6 @@
 
 import argparse
 import asyncio
-import functools
 import os
 import re
 import shutil
@@ -12,80 +11,48 @@ import sys
 from pathlib import Path
 
 import tidy
-from jobs import CORES, Runner, StageFailed
+from jobs import CORES, StageFailed
+from stages import HUGE_PAGES, SOURCE, WORK, Build, debian13, once, packages, runner, together, vm_kernel
 
-SOURCE = Path(__file__).resolve().parents[2]
-WORK = SOURCE / "build-tests"
-BUILD = WORK / "gcc"
 PYTHON = "/usr/bin/python3"  # Debian's, which sees Debian's packages
+
+# Patterns for paths in a build folder.
+PRODUCT = "bin/|lib/"
+UNIT = "tests/unit_"
+VULKAN = "tests/vulkan_"
+
+
+def sanitized(name, flags):
+    # Unoptimised code builds in half the time, and keeps every access. Line tables (-g1) are all that a report needs.
+    return Build(name, ("-DCMAKE_CXX_COMPILER=clang++-19", "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=-g1",
+                        f"-DCMAKE_CXX_FLAGS={flags}"))
+
+
+GCC = Build("gcc", ("-DCMAKE_CXX_COMPILER=g++",))
+DEBIAN13 = Build("debian13", GCC.options, in_debian13=True)
+ARM64 = Build("arm64", (f"--toolchain={SOURCE}/cmake/arm64.cmake", "-DCMAKE_BUILD_TYPE=MinSizeRel"), in_debian13=True)
 # The check of virtual tables opens a pipe, and so cannot run in the tests that leave no descriptor free.
-SANITIZERS = {"asan": "-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all",
-              "tsan": "-fsanitize=thread"}
-
-runner = Runner(WORK / "logs")
-
-
-def once(stage):
-    """However many tiers await a stage, it runs once."""
-    return functools.cache(lambda *arguments: asyncio.ensure_future(stage(*arguments)))
-
-
-async def together(*jobs):
-    """Lets all finish, even after one has failed."""
-    for result in await asyncio.gather(*jobs, return_exceptions=True):
-        if isinstance(result, BaseException):
-            raise result
-
-
-@once
-async def packages():
-    await runner.stage("packages", ["tools/deps", "--tests"], priority=200)
-
-
-@once
-async def vm_kernel():
-    await packages()
-    await runner.stage("the VM's kernel", ["tests/vm/prepare-kernel"])
-
-
-@once
-async def debian13():
-    await runner.stage("the Debian 13 tree", ["tests/vm/debian13-root"])
-
-
-async def configure(folder, *options):
-    await packages()
-    # Headers are most of what the compiler reads, so one translation unit for each target is several times faster.
-    await runner.stage(f"configure {folder.name}", ["cmake", "-G", "Ninja", "-B", folder, "-DDISPD_TESTS=ON",
-                       "-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0", *options], priority=150)
+ASAN = sanitized("asan", "-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all")
+TSAN = sanitized("tsan", "-fsanitize=thread")
 
 
 @once
 async def build():
-    await configure(BUILD, "-DCMAKE_CXX_COMPILER=g++")
-    await runner.stage("build gcc", ["ninja", "-C", BUILD, "--quiet", "-k0", f"-j{CORES}"], priority=150)
-
-
-def targets(folder, prefix):
-    """The names of a build's programs that start so. Unlike the folder's files, this holds none that is stale."""
-    listing = subprocess.run(["ninja", "-C", folder, "-t", "targets", "all"], capture_output=True, text=True).stdout
-    return sorted(re.findall(rf"^tests/({prefix}\w+): CXX_EXECUTABLE", listing, re.MULTILINE))
-
-
-def googletest(folder, prefix, env=None):
-    programs = targets(folder, prefix) or [f"{prefix}*"]
-    return together(*(runner.suite(f"{folder.name} {program}", [folder / "tests" / program, "--gtest_brief=1"],
-                                   "--gtest_output=xml:", priority=20, env=env) for program in programs))
+    await together(GCC.compile(priority=150, jobs=CORES), packages())
 
 
 def pytest(path, priority):
     return runner.suite(str(path), [PYTHON, "-B", "-m", "pytest", "-q", path], "--junitxml=", priority,
-                        {"DISPD_BUILD": str(BUILD)})
+                        {"DISPD_BUILD": str(GCC.folder)})
 
 
-async def in_the_vm(folder):
+def each_module(folder, priority):
+    return together(*(pytest(module, priority) for module in sorted(Path(folder).glob("test_*.py"))))
+
+
+async def in_the_vm(folder, priority=50):
     await together(build(), vm_kernel(), debian13())
-    await together(*(pytest(module, priority=50) for module in sorted(Path(folder).glob("test_*.py"))))
+    await each_module(folder, priority)
 
 
 def source_files():
@@ -109,7 +76,8 @@ async def lint():
     python = written_in({".py"}, rb"python3")
     typed = [path for path in python if path.parts[0] != "tests" or path.parts[1] == "bench"]
     await together(
-        runner.check("clang-format", ["clang-format-19", "--dry-run", "-Werror", *written_in({".cpp", ".hpp"})], 90),
+        runner.check("clang-format", ["clang-format-19", "--dry-run", "-Werror",
+                                      *written_in({".cpp", ".hpp", ".c", ".h"})], 90),
         runner.check("shellcheck", ["shellcheck", *written_in({".sh", ".bash"}, rb"(ba)?sh\b")], 90),
         runner.check("flake8", [PYTHON, "-m", "flake8", *python], 90),
         runner.check("mypy", [PYTHON, "-m", "mypy", "--strict", "--scripts-are-modules", f"--cache-dir={WORK}/mypy",
@@ -119,20 +87,20 @@ async def lint():
 
 async def clang_tidy():
     await build()  # for the headers that it generates
-    units = tidy.units(BUILD, written_in({".cpp"}))
+    units = tidy.units(GCC.folder, written_in({".cpp"}))
     await together(*(runner.check("clang-tidy " + re.sub(r".*/(.*)\.dir/.*", r"\1", str(unit.relative_to(SOURCE))),
-                                  [PYTHON, "-B", tidy.__file__, BUILD, unit])
+                                  [PYTHON, "-B", tidy.__file__, GCC.folder, unit], env=HUGE_PAGES)
                      for unit in sorted(units, key=units.get, reverse=True)))
 
 
 async def unit():
     await build()
-    await together(googletest(BUILD, "unit_"), pytest("tests/cli", priority=30))
+    await together(GCC.googletest(UNIT), pytest("tests/cli", priority=30), each_module("tests/vm", priority=30))
 
 
 async def vulkan():
     await build()
-    await googletest(BUILD, "vulkan_")
+    await GCC.googletest(VULKAN)
 
 
 async def kernel():
@@ -140,37 +108,58 @@ async def kernel():
 
 
 async def apps():
-    await in_the_vm("tests/apps")
+    await in_the_vm("tests/apps", priority=70)
 
 
 async def package():
-    await together(build(), vm_kernel(), debian13())
-    await pytest("tests/package", priority=70)
-
-
-async def portability():
-    await together(build(), debian13())
-    await pytest("tests/portability", priority=70)
-
-
-async def sanitized(name):
-    folder = WORK / name
-    await configure(folder, "-DCMAKE_CXX_COMPILER=clang++-19", "-DCMAKE_BUILD_TYPE=Sanitize",
-                    f"-DCMAKE_CXX_FLAGS={SANITIZERS[name]} -gline-tables-only")
-    # Under TSan there is no validation layer, whose place is all that tells the vulkan programs apart.
-    prefix = "(?:unit_|vulkan_validated_b)" if name == "tsan" else "(?:unit|vulkan)_"
-    programs = targets(folder, prefix)
-    await runner.stage(f"build {name}", ["ninja", "-C", folder, "--quiet", "-k0", "-j1", *programs], priority=60)
-    env = {"UBSAN_OPTIONS": "print_stacktrace=1", "TSAN_OPTIONS": f"suppressions={SOURCE}/tests/runner/tsan.supp"}
-    await googletest(folder, prefix, env)
+    await in_the_vm("tests/package")
 
 
 async def sanitize():
-    await together(*map(sanitized, SANITIZERS))
+    env = {"UBSAN_OPTIONS": "print_stacktrace=1", "TSAN_OPTIONS": f"suppressions={SOURCE}/tests/runner/tsan.supp"}
+    # The two validated programs run the same cases through the same code of ours.
+    programs = f"{UNIT}|{VULKAN}(?!validated_above)"
+
+    async def under(sanitizer, *more):
+        await sanitizer.compile("|".join([programs, *more]))
+        await sanitizer.googletest(programs, env)
+
+    await packages()
+    # Clang sees the whole product once.
+    await together(under(ASAN, PRODUCT), under(TSAN))
 
 
-DEFAULT = [lint, unit, vulkan, kernel, apps, package, sanitize]
-TIERS = {tier.__name__: tier for tier in [*DEFAULT, portability]}
+async def portability():
+    async def arm64():
+        await ARM64.compile(f"{PRODUCT}|{UNIT}")
+        # A Raspberry Pi 4. QEMU's default has pointer authentication, which is slow to emulate.
+        await ARM64.googletest(UNIT, emulator=["qemu-aarch64", "-cpu", "cortex-a72"])
+
+    async def amd64():
+        # On Debian 13 this leaves every object in ccache. Its failure is no reason to stop.
+        await asyncio.wait([build()])
+        # GCC 14 sees the unit tests in the other build.
+        await DEBIAN13.compile(f"(?!{UNIT})")
+
+    await together(arm64(), amd64())
+
+
+async def matrix():
+    def product(compiler, build_type):
+        # File by file, no include can be missing. That is cheapest to see with Clang and no optimiser.
+        unity = (compiler, build_type) != ("clang++-19", "Debug")
+        options = (f"-DCMAKE_CXX_COMPILER={compiler}", f"-DCMAKE_BUILD_TYPE={build_type}", "-DDISPD_TESTS=OFF",
+                   f"-DCMAKE_UNITY_BUILD={unity}")
+        return Build(f"{compiler}-{build_type}", options, in_debian13=compiler == "g++-14")
+
+    await packages()
+    await runner.stage("packages of GCC 12", ["tools/deps", "g++-12"])
+    await together(*(product(compiler, build_type).compile() for compiler in ("g++-12", "g++-14", "clang++-19")
+                     for build_type in ("Debug", "Release", "RelWithDebInfo", "MinSizeRel")))
+
+
+DEFAULT = [lint, unit, vulkan, kernel, apps, package, sanitize, portability]
+TIERS = {tier.__name__: tier for tier in [*DEFAULT, matrix]}
 
 
 async def attempt(tier):
@@ -178,6 +167,13 @@ async def attempt(tier):
         await tier()
     except StageFailed as stage:
         runner.score["failed"].append(f"{tier.__name__}: cut short, for want of the stage '{stage}'")
+
+
+async def keep_sudo_allowed():
+    """sudo forgets a password after 15 minutes, and the jobs cannot ask for it."""
+    while True:
+        await asyncio.sleep(60)
+        subprocess.run(["sudo", "--non-interactive", "--validate"], stderr=subprocess.DEVNULL)
 
 
 def main():
@@ -191,8 +187,8 @@ def main():
     # What the user has set for their own dispd must not steer the tests.
     for name in [name for name in os.environ if name.startswith("DISPD_")]:
         del os.environ[name]
-    # The jobs cannot ask for a password.
-    if os.geteuid() != 0 and shutil.which("sudo"):
+    with_sudo = os.geteuid() != 0 and shutil.which("sudo")
+    if with_sudo:
         subprocess.run(["sudo", "--validate"])
     shutil.rmtree(runner.logs, ignore_errors=True)
     runner.logs.mkdir(parents=True)
@@ -200,7 +196,10 @@ def main():
     async def everything():
         # The jobs have process groups of their own, so only this can end them.
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, asyncio.current_task().cancel)
+        renewal = asyncio.create_task(keep_sudo_allowed()) if with_sudo else None
         await together(*map(attempt, [TIERS[name] for name in dict.fromkeys(names)] or DEFAULT))
+        if renewal:
+            renewal.cancel()
 
     asyncio.run(everything())
     return runner.conclude()

@@ -39,9 +39,8 @@ class Debian:
     def __init__(self, root):
         self.root = root
 
-    def run(self, *command, with_proc=False):
-        namespace = ["unshare", f"--mount-proc={self.root}/proc"] if with_proc else []
-        return run(*AS_ROOT, *namespace, "env", "--ignore-environment", "PATH=/usr/sbin:/usr/bin:/sbin:/bin",
+    def run(self, *command):
+        return run(*AS_ROOT, "env", "--ignore-environment", "PATH=/usr/sbin:/usr/bin:/sbin:/bin",
                    "DEBIAN_FRONTEND=noninteractive", "chroot", self.root, *command)
 
     def install(self, *packages):
@@ -51,11 +50,11 @@ class Debian:
 
 
 @contextlib.contextmanager
-def clean_debian(release=13):
-    """Debian with nothing but what debootstrap installs. Anyone may write to its /tmp."""
+def clean_debian():
+    """Debian 13 with nothing but what debootstrap installs. Anyone may write to its /tmp."""
     folder = Path(tempfile.mkdtemp(prefix="dispd-debian-", dir="/var/tmp"))
     try:
-        run(*AS_ROOT, "cp", "-aT", debian13_root(["--minimal", str(release)]), folder)
+        run(*AS_ROOT, "cp", "-aT", debian13_root(["--minimal"]), folder)
         yield Debian(folder)
     finally:
         run(*AS_ROOT, "rm", "-rf", "--one-file-system", folder)
