@@ -7,6 +7,7 @@
 #include "drm/buffer.hpp"
 #include "drm/dumb_buffer.hpp"
 #include "drm/gbm.hpp"
+#include "drm/memory_traits.hpp"
 #include "present/capabilities.hpp"
 #include "present/format.hpp"
 #include "present/names.hpp"
@@ -14,17 +15,33 @@
 namespace dispd::drm {
 namespace {
 
-/// Video memory can hold another program's last picture.
-Mapping map_black(int fd, std::uint64_t bytes) {
-    const auto size = static_cast<std::size_t>(bytes);
-    {
+/// How the CPU gets at a buffer's memory.
+class CpuRoute {
+public:
+    /// nvidia-drm before 565 lets no dma-buf be mapped, but maps any of its buffers through the card.
+    CpuRoute(const CardFile& file, std::uint32_t handle, int fd, std::uint64_t bytes)
+        : file_(file), handle_(handle), fd_(fd), bytes_(static_cast<std::size_t>(bytes)), direct_(can_map(fd)) {}
+
+    /// Throws Error, as does the next.
+    [[nodiscard]] Mapping map() const {
+        return direct_ ? Mapping(fd_, bytes_, Access::read_write) : map_through_card(file_.fd(), handle_, bytes_);
+    }
+
+    /// Video memory can hold another program's last picture.
+    void zero() const {
         // A mapping of its own, so that pages which the service never touches again do not count as its memory.
-        const Mapping once(fd, size, Access::read_write);
-        const CpuAccess access(fd, Access::read_write);
+        const Mapping once = map();
+        const CpuAccess access(fd_, Access::read_write);
         std::ranges::fill(once.bytes(), std::byte{0});
     }
-    return {fd, size, Access::read_write};
-}
+
+private:
+    const CardFile& file_;
+    std::uint32_t handle_;
+    int fd_;
+    std::size_t bytes_;
+    bool direct_;
+};
 
 class KmsAllocator final : public Allocator {
 public:
@@ -81,11 +98,10 @@ private:
             const bool linear = made.layout.modifier == linear_modifier;
             const bool wrong_pitch = linear && request.pitch != 0 && request.pitch != made.layout.planes[0].pitch;
             if (wrong_pitch || made.layout.bytes < request.min_bytes) return nullptr;
-            if (linear) {
-                memory.mapping = map_black(memory.fd.get(), made.layout.bytes);
-            } else {
-                GbmDevice::clear(made);
-            }
+            const CpuRoute route(*file, made.handle, memory.fd.get(), made.layout.bytes);
+            // Only the driver can write a compressed layout, but where it will not, zeros are black in any tiling.
+            if (linear || !GbmDevice::clear(made)) route.zero();
+            if (linear) memory.mapping = route.map();
             log::debug("made a {} GBM buffer with modifier {:#x}.", to_string(request.extent), made.layout.modifier);
             return std::make_shared<KmsBuffer>(file, made.handle, made.layout, std::move(memory), has_modifiers_);
         } catch (const Error& error) {
@@ -104,13 +120,15 @@ private:
                                   .bytes = dumb.bytes(),
                                   .planes = {{.pitch = request.pitch != 0 ? request.pitch : dumb.pitch()}}};
         KmsBuffer::Memory memory;
-        if (has_dma_buf_) {
-            memory.fd = file->export_dma_buf(dumb.handle());
-        } else {
+        if (has_dma_buf_) memory.fd = file->export_dma_buf(dumb.handle());
+        // A client that names no modifier maps its descriptor. It cannot be lent the card to do that through.
+        if (!memory.fd || (request.modifiers.empty() && !can_map(memory.fd.get()))) {
             memory.fd = create_shared_memory("dispd-buffer", static_cast<std::size_t>(layout.bytes));
             memory.scanout = dumb.map();
         }
-        memory.mapping = map_black(memory.fd.get(), layout.bytes);
+        const CpuRoute route(*file, dumb.handle(), memory.fd.get(), layout.bytes);
+        route.zero();
+        memory.mapping = route.map();
         return std::make_shared<KmsBuffer>(file, dumb.handle(), layout, std::move(memory), has_modifiers_);
     }
 

@@ -7,13 +7,14 @@
 
 namespace dispd::drm {
 
-/// It does not keep the card open, because the console cannot return while anything does.
+/// It does not keep the card open, because the console cannot return while anything does. The exception is a mapping
+/// through the card, on a driver that has no other.
 class KmsBuffer final : public Buffer {
 public:
     struct Memory {
         UniqueFd fd;
-        Mapping mapping;  ///< Of `fd`, if the layout is linear.
-        /// Where a driver cannot export its memory, `fd` is shared memory, and this is what the plane really reads.
+        Mapping mapping;  ///< Of the memory behind `fd`, if the layout is linear.
+        /// Where a driver has no dma-buf that will do, `fd` is shared memory, and this is what the plane really reads.
         Mapping scanout;
     };
 

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "drm/gbm.hpp"
+#include "drm/handles.hpp"
 
 namespace dispd::drm {
 
@@ -19,14 +20,22 @@ CardFile::CardFile(std::string path, UniqueFd fd) : path_(std::move(path)), fd_(
         fail_errno(formatted("set {} up for atomic commits", path_));
 }
 
-CardFile::~CardFile() = default;
+CardFile::~CardFile() {
+    GbmDevice::dispose(std::move(gbm_));
+}
 
-bool CardFile::is_lease() const {
+std::string CardFile::driver() const {
+    const Owned<drmVersion, drmFreeVersion> version(drmGetVersion(fd()));
+    if (!version) fail_errno("read the name of a card's driver");
+    return {version->name, static_cast<std::size_t>(version->name_len)};
+}
+
+bool is_lease(int fd) {
     // The kernel tells only indirectly: it refuses a lease of a lease before it looks for the objects, here one that
     // cannot exist.
     const std::uint32_t no_object = 0;
     std::uint32_t lessee = 0;
-    return drmModeCreateLease(fd(), &no_object, 1, 0, &lessee) == -EINVAL;
+    return drmModeCreateLease(fd, &no_object, 1, 0, &lessee) == -EINVAL;
 }
 
 UniqueFd CardFile::export_dma_buf(std::uint32_t handle) const {

@@ -11,6 +11,9 @@ namespace dispd::drm {
 
 class GbmDevice;
 
+/// Whether `fd` is master of only some of the card's objects, which another master has lent out. It sees no others.
+[[nodiscard]] bool is_lease(int fd);
+
 class CardFile {
 public:
     /// Takes over an open card. Throws Error.
@@ -21,10 +24,11 @@ public:
 
     [[nodiscard]] const std::string& path() const { return path_; }
     [[nodiscard]] int fd() const { return fd_.get(); }
+    /// The name that the kernel gives. Throws Error.
+    [[nodiscard]] std::string driver() const;
     [[nodiscard]] bool is_atomic() const { return atomic_; }
 
-    /// Whether it is master of only some of the card's objects, which another master has lent out. It sees no others.
-    [[nodiscard]] bool is_lease() const;
+    [[nodiscard]] bool is_lease() const { return drm::is_lease(fd()); }
 
     /// A writable dma-buf of the memory that `handle` names. Throws Error.
     [[nodiscard]] UniqueFd export_dma_buf(std::uint32_t handle) const;

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "base/error.hpp"
+#include "drm/contiguous_pool.hpp"
 #include "present/format.hpp"
 #include "present/names.hpp"
 
@@ -29,6 +30,7 @@ DumbBuffer::DumbBuffer(int fd, const BufferRequest& request) : fd_(fd) {
                 .width = static_cast<std::uint32_t>(pitch / pixel),
                 .bpp = pixel * 8};
     if (drmIoctl(fd, DRM_IOCTL_MODE_CREATE_DUMB, &created_) == 0) return;
+    if (errno == ENOMEM) throw out_of_scanout_memory(rows * pitch);
     if (errno != EINVAL && errno != ENOSYS) fail_errno("allocate a scan-out buffer");
     fail(ErrorCode::unsupported, "the driver cannot make a linear buffer of {} {}.", to_string(request.extent),
          describe(request.format).name);
@@ -38,10 +40,10 @@ DumbBuffer::~DumbBuffer() {
     drmModeDestroyDumbBuffer(fd_, created_.handle);
 }
 
-Mapping DumbBuffer::map() const {
-    drm_mode_map_dumb request{.handle = created_.handle};
-    if (drmIoctl(fd_, DRM_IOCTL_MODE_MAP_DUMB, &request) != 0) fail_errno("map a scan-out buffer");
-    return {fd_, static_cast<std::size_t>(bytes()), Access::read_write, static_cast<off_t>(request.offset)};
+Mapping map_through_card(int fd, std::uint32_t handle, std::size_t bytes) {
+    drm_mode_map_dumb request{.handle = handle};
+    if (drmIoctl(fd, DRM_IOCTL_MODE_MAP_DUMB, &request) != 0) fail_errno("map a scan-out buffer");
+    return {fd, bytes, Access::read_write, static_cast<off_t>(request.offset)};
 }
 
 }  // namespace dispd::drm

@@ -8,6 +8,9 @@
 
 namespace dispd::drm {
 
+/// Maps the memory that `handle` names in the card `fd`. The mapping keeps the card open. Throws Error.
+[[nodiscard]] Mapping map_through_card(int fd, std::uint32_t handle, std::size_t bytes);
+
 /// Owns the handle. The memory lives on for as long as a framebuffer, dma-buf or mapping refers to it.
 class DumbBuffer {
 public:
@@ -21,8 +24,7 @@ public:
     [[nodiscard]] std::uint32_t pitch() const { return created_.pitch; }
     [[nodiscard]] std::uint64_t bytes() const { return created_.size; }
 
-    /// This mapping keeps the card open. Throws Error.
-    [[nodiscard]] Mapping map() const;
+    [[nodiscard]] Mapping map() const { return map_through_card(fd_, handle(), static_cast<std::size_t>(bytes())); }
 
 private:
     int fd_;

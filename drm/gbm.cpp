@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/log.hpp"
+#include "drm/detached.hpp"
 #include "drm/shared_library.hpp"
 #include "present/format.hpp"
 
@@ -39,14 +40,17 @@ public:
     GbmView(gbm_bo* object, const BufferLayout& layout, std::uint32_t transfer) : object_(object) {
         const auto [width, height] = layout.extent;
         void* address = gbm_api().gbm_bo_map(object, 0, 0, width, height, transfer, &pitch_, &token_);
-        if (address == nullptr) fail(ErrorCode::unsupported, "the GPU's driver cannot map the buffer.");
+        if (address == nullptr) return;
         const std::size_t last_row = std::size_t{width} * describe(layout.format).bytes_per_pixel;
         rows_ = {static_cast<std::byte*>(address), std::size_t{pitch_} * (height - 1) + last_row};
     }
     GbmView(const GbmView&) = delete;
     GbmView& operator=(const GbmView&) = delete;
-    ~GbmView() { unmap_(object_, token_); }
+    ~GbmView() {
+        if (!rows_.empty()) unmap_(object_, token_);
+    }
 
+    /// Empty if the driver refuses, as NVIDIA's does for a tiled buffer.
     [[nodiscard]] std::span<std::byte> rows() const { return rows_; }
     [[nodiscard]] std::uint32_t pitch() const { return pitch_; }
 
@@ -57,6 +61,20 @@ private:
     std::uint32_t pitch_ = 0;
     std::span<std::byte> rows_;
 };
+
+/// The vendors' own drivers open nodes besides the card.
+void explain_missing_driver() {
+    for (const char* node : {"/dev/nvidiactl", "/dev/nvidia0", "/dev/mali0"}) {
+        if (access(node, R_OK | W_OK) == 0 || errno == ENOENT) continue;
+        log::warning("GBM's driver may not open {}, so buffers will be linear. {}", node,
+                     errno == EPERM ? "Allow it in the sandbox, as with DeviceAllow= in `systemctl edit dispd`."
+                                    : "Give that device to the video group.");
+        return;
+    }
+    log::info(
+        "GBM has no driver for this card, so buffers will be linear. On Debian 12, libgl1-mesa-dri has Mesa's, and "
+        "libnvidia-allocator1 has NVIDIA's.");
+}
 
 }  // namespace
 
@@ -70,15 +88,25 @@ void GbmDevice::Destroy::operator()(gbm_bo* object) const {
 
 std::unique_ptr<GbmDevice> GbmDevice::create(int fd) {
     try {
-        std::unique_ptr<gbm_device, Destroy> device(gbm_api().gbm_create_device(fd));
-        if (device) return std::make_unique<GbmDevice>(std::move(device));
-        log::info(
-            "GBM has no driver for this card, so buffers will be linear. On Debian 12, libgl1-mesa-dri has the "
-            "drivers.");
+        UniqueFd card = UniqueFd::duplicate(fd);
+        if (!card) return nullptr;
+        std::unique_ptr<gbm_device, Destroy> device(gbm_api().gbm_create_device(card.get()));
+        if (device) return std::make_unique<GbmDevice>(std::move(card), std::move(device));
+        explain_missing_driver();
     } catch (const Error& error) {
         log::warning("cannot load GBM, so buffers will be linear: {}. Install libgbm1.", error.what());
     }
     return nullptr;
+}
+
+void GbmDevice::dispose(std::unique_ptr<GbmDevice> device) noexcept {
+    if (!device) return;
+    // If there is no thread to be had, a leak is better than a hang.
+    try {
+        run_detached("dispd-gbm", [orphan = device.release()] { const std::unique_ptr<GbmDevice> owner(orphan); });
+    } catch (const std::exception& error) {
+        log::warning("cannot close GBM: {}.", error.what());
+    }
 }
 
 GbmDevice::Allocation GbmDevice::allocate(Extent extent, Format format, std::span<const std::uint64_t> modifiers) {
@@ -114,9 +142,10 @@ GbmDevice::Allocation GbmDevice::allocate(Extent extent, Format format, std::spa
     return {std::move(object), handle.u32, std::move(layout)};
 }
 
-void GbmDevice::clear(const Allocation& allocation) {
+bool GbmDevice::clear(const Allocation& allocation) {
     const GbmView view(allocation.object.get(), allocation.layout, GBM_BO_TRANSFER_WRITE);
     std::ranges::fill(view.rows(), std::byte{0});
+    return !view.rows().empty();
 }
 
 void GbmDevice::read(int dma_buf, const BufferLayout& layout, const Buffer::Reader& reader) {
@@ -133,6 +162,10 @@ void GbmDevice::read(int dma_buf, const BufferLayout& layout, const Buffer::Read
     const Object object(gbm_api().gbm_bo_import(device_.get(), GBM_BO_IMPORT_FD_MODIFIER, &source, 0));
     if (!object) fail_errno("import a buffer into GBM");
     const GbmView view(object.get(), layout, GBM_BO_TRANSFER_READ);
+    if (view.rows().empty()) {
+        fail(ErrorCode::unsupported,
+             "the GPU's driver cannot read a tiled picture back. Run the app with --buffer-path copy.");
+    }
     reader(view.rows(), view.pitch());
 }
 

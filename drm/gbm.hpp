@@ -25,18 +25,23 @@ public:
         BufferLayout layout;       ///< All but the size.
     };
 
-    /// Null if GBM is missing or has no driver for the card. `fd` must outlive it.
+    /// Null if GBM is missing or has no driver for the card. It keeps the card open.
     [[nodiscard]] static std::unique_ptr<GbmDevice> create(int fd);
-    explicit GbmDevice(std::unique_ptr<gbm_device, Destroy> device) : device_(std::move(device)) {}
+    GbmDevice(UniqueFd card, std::unique_ptr<gbm_device, Destroy> device)
+        : card_(std::move(card)), device_(std::move(device)) {}
+    /// Destroys it on a thread that nothing but the process's exit waits for. Zink's teardown takes the Vulkan loader's
+    /// lock, and an app holds that while it waits for its own service to end.
+    static void dispose(std::unique_ptr<GbmDevice> device) noexcept;
 
-    /// With one of `modifiers`, or linear if there are none. Throws Error, as do the others.
+    /// With one of `modifiers`, or linear if there are none. Throws Error, as does read().
     [[nodiscard]] Allocation allocate(Extent extent, Format format, std::span<const std::uint64_t> modifiers);
-    /// Makes it black, whatever its layout.
-    static void clear(const Allocation& allocation);
+    /// Makes it black, whatever its layout. False if the driver will not map it.
+    [[nodiscard]] static bool clear(const Allocation& allocation);
     /// Has the driver turn a dma-buf into linear rows.
     void read(int dma_buf, const BufferLayout& layout, const Buffer::Reader& reader);
 
 private:
+    UniqueFd card_;
     std::unique_ptr<gbm_device, Destroy> device_;
 };
 

@@ -21,12 +21,6 @@ bool driver_has_vblank(int fd) {
     return drmCrtcGetSequence(fd, 0, &sequence, &time) != 0 && errno == ENOENT;
 }
 
-std::string driver_name(int fd) {
-    const Owned<drmVersion, drmFreeVersion> version(drmGetVersion(fd));
-    if (!version) fail_errno("read the name of a card's driver");
-    return {version->name, static_cast<std::size_t>(version->name_len)};
-}
-
 std::vector<Plane> read_planes(int fd, const Hardware& hardware) {
     const PlaneResourcesPtr resources(drmModeGetPlaneResources(fd));
     if (!resources) fail_errno("list the planes of a card");
@@ -52,7 +46,7 @@ Hardware read_hardware(const CardFile& file) {
 
     Hardware hardware{
         .path = file.path(),
-        .driver = driver_name(fd),
+        .driver = file.driver(),
         .max_extent = {resources->max_width, resources->max_height},
         .atomic = file.is_atomic(),
         .vblank = driver_has_vblank(fd),

@@ -42,6 +42,16 @@ Duration best_read(const void* memory, Duration good_enough) {
 
 }  // namespace
 
+bool can_map(int dma_buf) {
+    try {
+        const Mapping first_page(dma_buf, 1, Access::read_write);
+        return true;
+    } catch (const Error& error) {
+        if (error.code() == ErrorCode::limit) throw;
+        return false;
+    }
+}
+
 bool reads_are_slow(const CardFile& file) {
     try {
         const DumbBuffer dumb(file.fd(), {.extent = sample_extent, .format = Format::xrgb8888});

@@ -110,7 +110,10 @@ gbm_bo* create(gbm_device* device, std::uint32_t width, std::uint32_t height, st
 gbm_device* gbm_create_device(int fd) {
     const auto version = dispd::test::owned(drmGetVersion(fd), drmFreeVersion);
     if (!version) return nullptr;
-    return std::make_unique<gbm_device>(gbm_device{fd, std::string_view(version->name) != "nvidia-drm"}).release();
+    const bool nvidia = std::string_view(version->name) == "nvidia-drm";
+    // NVIDIA's driver opens a node of its own, which most cases do not trouble to make.
+    if (nvidia && access("/dev/nvidiactl", R_OK | W_OK) != 0 && errno != ENOENT) return nullptr;
+    return std::make_unique<gbm_device>(gbm_device{fd, !nvidia}).release();
 }
 
 void gbm_device_destroy(gbm_device* device) {

@@ -9,6 +9,7 @@
 // For each swapchain it writes "swapchain N: modifier 0x..., K planes" to stderr. It makes another when one is out of
 // date, or refused; then without the modifier that was refused.
 
+#include <sys/file.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
@@ -16,6 +17,7 @@
 #include <sstream>
 
 #include "base/memory.hpp"
+#include "base/text.hpp"
 #include "client/session.hpp"
 #include "kernel/programs/frame_colour.hpp"
 #include "kernel/programs/present_log.hpp"
@@ -50,6 +52,9 @@ void draw_row(const Mapping& mapping, const BufferLayout& layout, std::uint32_t 
 }
 
 void show_frames(const Options& options) {
+    // It outlives the session, as the Vulkan loader's lock does in vkDestroyInstance.
+    const UniqueFd gbm_lock(open(environment("GBM_STAND_IN_LOCK").value_or("").c_str(), O_RDONLY | O_CLOEXEC));
+    require(!gbm_lock || flock(gbm_lock.get(), LOCK_EX) == 0, "take GBM's lock");
     client::Session session(client::SessionOptions::from_environment());
     const auto present_mode = static_cast<PresentMode>(options.number("--present-mode"));
     const std::uint32_t frames = options.number("--frames");
