@@ -1,4 +1,4 @@
-// The device interface on KMS. This is the only header of drm/ that the rest of the project includes.
+// The device interface on KMS. Of drm/, the rest of the project sees only this, holder.hpp and contiguous_pool.hpp.
 //
 // KMS describes a card as four kinds of object, each with properties. A picture flows through them:
 //

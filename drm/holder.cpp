@@ -1,5 +1,6 @@
 #include "drm/holder.hpp"
 
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
@@ -10,6 +11,7 @@
 #include <fstream>
 
 #include "base/text.hpp"
+#include "drm/handles.hpp"
 
 namespace dispd::drm {
 namespace {
@@ -55,12 +57,19 @@ std::vector<fs::path> entries_of(const fs::path& folder) {
     return entries;
 }
 
-bool has_open(const fs::path& process, const std::string& card_path) {
+/// The links in /proc to the process's descriptors for the card.
+std::vector<fs::path> openings_of(const fs::path& process, const std::string& card_path) {
+    std::vector<fs::path> links = entries_of(process / "fd");
     // Reading the link, unlike following it, cannot hang on a dead network mount.
-    return std::ranges::any_of(entries_of(process / "fd"), [&](const fs::path& link) {
+    std::erase_if(links, [&](const fs::path& link) {
         std::error_code error;
-        return fs::read_symlink(link, error) == card_path;
+        return fs::read_symlink(link, error) != card_path;
     });
+    return links;
+}
+
+Error held_by(const std::string& card_path, std::string_view holder) {
+    return {ErrorCode::busy, formatted("{} is held by {}. Stop it, or switch to a free VT.", card_path, holder)};
 }
 
 std::vector<Process> find_holders(const std::string& card_path) {
@@ -70,7 +79,7 @@ std::vector<Process> find_holders(const std::string& card_path) {
 
     std::vector<Process> holders;
     for (const fs::path& entry : entries_of("/proc")) {
-        if (!has_open(entry, card_path)) continue;
+        if (openings_of(entry, card_path).empty()) continue;
         const auto process = find_process(entry.filename().native());
         if (process && process->pid != getpid() && !process->is_broker()) holders.push_back(*process);
     }
@@ -86,8 +95,22 @@ Error held_error(const std::string& card_path) {
         names.push_back(formatted("{} (pid {})", printable(holder.name), holder.pid));
     }
     if (names.empty()) names.emplace_back("another user's program (`sudo dispctl doctor` names it)");
-    return {ErrorCode::busy,
-            formatted("{} is held by {}. Stop it, or switch to a free VT.", card_path, joined(names, " or "))};
+    return held_by(card_path, joined(names, " or "));
+}
+
+Error unnamed_held_error(const std::string& card_path) {
+    return held_by(card_path, "another program (the service's log names it)");
+}
+
+bool depose_idle_master(const std::string& card_path) {
+    return std::ranges::any_of(openings_of("/proc/self", card_path), [](const fs::path& link) {
+        const int fd = std::stoi(link.filename());
+        // A service makes the card that it has claimed non-blocking, which no Vulkan driver does.
+        if ((fcntl(fd, F_GETFL) & O_NONBLOCK) != 0) return false;
+        // An opening lists only its own framebuffers. One that has any is showing a picture on purpose.
+        const ResourcesPtr resources(drmIsMaster(fd) != 0 ? drmModeGetResources(fd) : nullptr);
+        return resources && resources->count_fbs == 0 && drmDropMaster(fd) == 0;
+    });
 }
 
 }  // namespace dispd::drm

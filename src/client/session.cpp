@@ -6,6 +6,7 @@
 #include "base/memory.hpp"
 #include "client/link.hpp"
 #include "client/subscriptions.hpp"
+#include "drm/holder.hpp"
 
 namespace dispd::client {
 
@@ -40,6 +41,14 @@ std::vector<DisplayInfo> Session::displays() {
 }
 
 std::unique_ptr<ChainProxy> Session::create_swapchain(const SwapchainSpec& spec) {
+    try {
+        return std::make_unique<ChainProxy>(link_, spec);
+    } catch (const Error& error) {
+        if (error.code() != ErrorCode::busy) throw;
+        // It may be the app's own Vulkan driver that holds the card.
+        const std::vector<DisplayInfo> all = all_displays();
+        if (!drm::depose_idle_master(require_display(all, spec.display).card)) throw;
+    }
     return std::make_unique<ChainProxy>(link_, spec);
 }
 
