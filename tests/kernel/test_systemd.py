@@ -13,6 +13,8 @@ from harness import BUILD, boot
 from pictures import assert_is_the_demo
 
 SPLASH = (200, 120, 20)
+CAP_SYS_TTY_CONFIG = 1 << 26
+VT_AUTO, VT_PROCESS = 0, 1
 
 
 @pytest.fixture(scope="module")
@@ -48,9 +50,9 @@ def assert_same_app_is_running(case, name, check):
     assert case.number(f"{name}.pid") == case.number("before.pid")
 
 
-def assert_unprivileged(status):
+def assert_unprivileged(status, capabilities=0):
     fields = dict(re.findall(r"(\w+):\s+(\S+)", status))
-    assert fields["Uid"] != "0" and int(fields["CapEff"], 16) == 0 and fields["NoNewPrivs"] == "1"
+    assert fields["Uid"] != "0" and int(fields["CapEff"], 16) == capabilities and fields["NoNewPrivs"] == "1"
 
 
 def failure(case, name):
@@ -68,9 +70,9 @@ def test_first_client_starts_the_daemon_and_its_splash(guest):
     assert case.text("socket").split() == ["root", "video", "660"]
 
 
-def test_daemon_has_real_time_priority_and_no_privilege(guest):
+def test_daemon_has_real_time_priority_and_no_privilege_but_for_the_vt(guest):
     case = guest.case("activation")
-    assert_unprivileged(case.text("daemon-status"))
+    assert_unprivileged(case.text("daemon-status"), CAP_SYS_TTY_CONFIG)
     assert "SCHED_RR" in case.text("scheduling")
 
 
@@ -110,6 +112,15 @@ def test_sandboxed_daemon_follows_vt_switches_and_hot_plugs(guest):
     assert not is_the_pattern(case.picture("other-vt.png"))
     assert_same_app_is_running(case, "vt", assert_is_the_pattern)
     assert_same_app_is_running(case, "replugged", assert_is_the_pattern)
+
+
+def test_sandboxed_daemon_holds_vt_switches_up_only_while_it_runs(guest):
+    assert guest.case("faults").number("vt-mode") == VT_PROCESS
+    assert guest.case("stop").number("vt-mode") == VT_AUTO
+
+
+def test_sandbox_admits_the_nodes_of_gpu_vendors_and_no_others(guest):
+    assert guest.case("faults").text("nodes").split() == ["nvidiactl", "nvidia0", "mali0"]
 
 
 def test_stopping_the_units_brings_the_console_back(guest):

@@ -37,8 +37,11 @@ doctor_says() {
 
 install_dispd() {
   cp -r "$PREFIX/." /usr/local/
+  mknod /dev/nvidiactl c 195 255
+  mknod /dev/nvidia0 c 195 0
+  mknod /dev/mali0 c 10 99
   systemd-sysusers dispd.conf
-  udevadm trigger --settle --action=add --subsystem-match=drm
+  udevadm trigger --settle --action=add --subsystem-match=drm --subsystem-match=tty
   printf '[*]\nmode = 640x480\nsplash = /usr/local/splash.png\n' >/etc/dispd.conf
   mkdir /etc/systemd/system/dispd-kiosk@shop.service.d
   printf '[Service]\nEnvironment="KIOSK_COMMAND=/usr/local/bin/dispctl test --count 100000"\n' \
@@ -121,13 +124,23 @@ reload() {
   systemctl reload dispd
 }
 
+# VT_GETMODE
+vt_mode() { perl -e 'ioctl STDIN, 0x5601, $mode = "0" x 8; print ord $mode' </dev/tty1; }
+
+nodes_open_to_the_daemon() (
+  echo $BASHPID >/sys/fs/cgroup/system.slice/dispd.service/cgroup.procs
+  for node in nvidiactl nvidia0 mali0 mem tty2; do [[ ! -w /dev/$node ]] || echo $node; done
+)
+
 faults_in_the_sandbox() {
+  nodes_open_to_the_daemon >nodes
   main_pid $kiosk >before.pid
   busybox chvt 2
   wait_for 10 state_is suspended
   snapshot other-vt
   busybox chvt 1
   look vt
+  vt_mode >vt-mode
   set_monitor off
   wait_for 10 state_is unplugged
   set_monitor detect
@@ -137,6 +150,7 @@ faults_in_the_sandbox() {
 stop_everything() {
   systemctl stop $kiosk dispd.socket dispd.service
   systemctl show --property Result --value dispd $kiosk >result
+  vt_mode >vt-mode
   try_console console
 }
 
