@@ -67,16 +67,15 @@ private:
         slot.problem = std::move(finding.problem);
         if (slot.problem) log::info("{}", slot.problem->what());
         if (finding.survey.hardware.pipes.empty()) return;
-        slot.card =
-            std::make_shared<Card>(loop_, std::move(finding.survey.hardware), [this] { return seat(); }, *listener_);
+        slot.card = std::make_shared<Card>(loop_, std::move(finding.survey.hardware), commons_, *listener_);
         slot.card->update(std::move(finding.survey.connectors));
     }
 
-    void card_changed(CardNumber number) override {
+    void card_changed(CardNumber number, bool hotplug) override {
         std::shared_ptr<Slot>& slot = slots_[number];
         if (!slot) slot = std::make_shared<Slot>();
         if (slot->card) {
-            slot->card->probe();
+            slot->card->probe(hotplug);
             return;
         }
         slot->changed_meanwhile = slot->examining;
@@ -89,13 +88,13 @@ private:
                           if (!same) return;
                           same->examining = false;
                           admit(*same, std::move(*finding));
-                          if (same->changed_meanwhile) card_changed(number);
+                          if (same->changed_meanwhile) card_changed(number, false);
                       });
     }
 
     void card_removed(CardNumber number) override {
         const auto removed = slots_.extract(number);
-        if (removed && removed.mapped()->card) removed.mapped()->card->update({});
+        if (removed && removed.mapped()->card) removed.mapped()->card->remove_outputs();
     }
 
     void overflowed() override {
@@ -104,7 +103,7 @@ private:
             const CardNumber number = (slot++)->first;
             if (!std::ranges::binary_search(present, number)) card_removed(number);
         }
-        for (const CardNumber number : present) card_changed(number);
+        for (const CardNumber number : present) card_changed(number, true);
     }
 
     [[nodiscard]] std::shared_ptr<Seat> seat() {
@@ -121,6 +120,7 @@ private:
     EventLoop& loop_;
     Backend::Listener* listener_ = nullptr;
     std::weak_ptr<Seat> seat_;  ///< It is open while a card is claimed.
+    Commons commons_{.seat = [this] { return seat(); }};
     std::map<CardNumber, std::shared_ptr<Slot>> slots_;
     std::optional<CardMonitor> monitor_;
 };

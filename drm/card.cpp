@@ -6,6 +6,8 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "drm/connector_identity.hpp"
+#include "drm/sysfs.hpp"
 
 namespace dispd::drm {
 namespace {
@@ -14,39 +16,49 @@ constexpr unsigned max_failed_probes = 10;
 constexpr Duration probe_retry_delay = std::chrono::milliseconds(250);
 
 /// Only the master may probe. If another program is master, it probes, and this reads what it has found.
-std::vector<Connector> probe_unclaimed(const CardFile& file) {
-    drmSetMaster(file.fd());
-    auto connectors = read_connectors(file.fd(), Probe::yes);
-    drmDropMaster(file.fd());
-    return connectors;
+std::vector<Connector> probe_card(const std::string& path, TransientMaster& master) {
+    auto file = master.borrow(path);
+    try {
+        auto connectors = read_connectors(file->fd(), Probe::yes);
+        master.give_up(file);
+        return connectors;
+    } catch (...) {
+        master.give_up(file);
+        throw;
+    }
 }
 
 }  // namespace
 
 CardSurvey survey_card(const std::string& path) {
-    const auto file = open_for_queries(path);
-    CardSurvey survey{.hardware = read_hardware(*file)};
+    const CardFile file(path, open_card_node(path));
+    // Where letting go blanks the screen, it is left to the closing, at which the kernel puts the console back.
+    if (!quirks_of(file.driver()).blanks_on_master_drop) drmDropMaster(file.fd());
+    CardSurvey survey{.hardware = read_hardware(file)};
     if (survey.hardware.pipes.empty()) return survey;
-    survey.connectors = read_connectors(file->fd(), Probe::no);
-    if (std::ranges::any_of(survey.connectors, &Connector::needs_probe)) survey.connectors = probe_unclaimed(*file);
+    survey.connectors = read_connectors(file.fd(), Probe::no);
+    if (std::ranges::any_of(survey.connectors, &Connector::needs_probe)) {
+        drmSetMaster(file.fd());
+        survey.connectors = read_connectors(file.fd(), Probe::yes);
+    }
     return survey;
 }
 
-Card::Card(EventLoop& loop, Hardware hardware, CardAccess::SeatSource seats, Backend::Listener& listener)
+Card::Card(EventLoop& loop, Hardware hardware, Commons& commons, Backend::Listener& listener)
     : loop_(loop),
       listener_(listener),
       hardware_(std::move(hardware)),
-      access_(loop, hardware_.path, std::move(seats), *this),
-      retry_timer_(loop, [this] { probe(); }) {}
+      commons_(commons),
+      access_(loop, hardware_, commons, *this),
+      retry_timer_(loop, [this] { probe(true); }) {}
 
-KmsOutput* Card::find_output(std::uint32_t connector) const {
-    const auto found =
-        std::ranges::find(outputs_, connector, [](const auto& output) { return output->info().connector_id; });
+KmsOutput* Card::find_output(const std::string& name) const {
+    const auto found = std::ranges::find_if(outputs_, [&](const auto& output) { return output->info().name == name; });
     return found == outputs_.end() ? nullptr : found->get();
 }
 
 RouteRequest Card::route_request(const Connector& connector) const {
-    const KmsOutput* output = find_output(connector.id);
+    const KmsOutput* output = find_output(connector.name);
     const Pipe* own = output != nullptr ? output->pipe() : nullptr;
     RouteRequest request{.connected = connector.connected};
     request.pinned = own != nullptr && (output->is_lit() || (output->is_claimed() && connector.connected));
@@ -59,11 +71,26 @@ RouteRequest Card::route_request(const Connector& connector) const {
     return request;
 }
 
+void Card::remove_output(std::size_t index) {
+    listener_.output_removed(*outputs_[index]);
+    commons_.output_names.erase(outputs_[index]->info().name);
+    outputs_.erase(outputs_.begin() + static_cast<std::ptrdiff_t>(index));
+}
+
+void Card::remove_outputs() {
+    while (!outputs_.empty()) remove_output(outputs_.size() - 1);
+}
+
 void Card::update(std::vector<Connector> connectors) {
+    last_read_ = connectors;
+    match_outputs(std::move(connectors));
+}
+
+void Card::match_outputs(std::vector<Connector> found) {
+    connectors_ = identify(connectors_, std::move(found), commons_.output_names);
+    std::vector<Connector> connectors = connectors_;
     for (std::size_t i = outputs_.size(); i-- > 0;) {
-        if (std::ranges::count(connectors, outputs_[i]->info().connector_id, &Connector::id) != 0) continue;
-        listener_.output_removed(*outputs_[i]);
-        outputs_.erase(outputs_.begin() + static_cast<std::ptrdiff_t>(i));
+        if (std::ranges::count(connectors, outputs_[i]->info().name, &Connector::name) == 0) remove_output(i);
     }
 
     std::vector<RouteRequest> requests;
@@ -72,26 +99,31 @@ void Card::update(std::vector<Connector> connectors) {
     const auto pipes = route(requests);
     for (std::size_t i = 0; i < connectors.size(); ++i) {
         const Pipe* pipe = pipes[i] ? &hardware_.pipes[*pipes[i]] : nullptr;
-        if (KmsOutput* output = find_output(connectors[i].id)) {
+        if (KmsOutput* output = find_output(connectors[i].name)) {
             output->update(std::move(connectors[i]), pipe);
         } else {
+            commons_.output_names.insert(connectors[i].name);
             outputs_.push_back(std::make_unique<KmsOutput>(loop_, hardware_, access_, std::move(connectors[i]), pipe));
             listener_.output_added(*outputs_.back());
         }
     }
 }
 
-void Card::probe() {
+void Card::probe(bool hotplug) {
+    hotplug_ = hotplug_ || hotplug;
     probe_again_ = access_.probing();
     if (probe_again_) return;
-    auto found = std::make_shared<std::optional<std::vector<Connector>>>();
-    auto work = [found, master = std::weak_ptr(access_.master()), lock = access_.probe_lock(), path = hardware_.path] {
+    auto found = std::make_shared<std::optional<Sighting>>();
+    auto work = [found, master = access_.transient_master(), path = hardware_.path, announced = hotplug_,
+                 remembered = access_.opening_blanks() ? last_read_ : std::vector<Connector>(),
+                 monitors = std::ranges::count(connectors_, true, &Connector::connected)] {
         try {
-            if (const auto file = master.lock(); file && !file->is_lease()) {
-                *found = read_connectors(file->fd(), Probe::yes);
+            // Without a console nothing keeps sysfs up to date, so a hot-plug that does not show there is looked into.
+            auto recalled = recall_connectors(path, remembered);
+            if (recalled && (!announced || std::ranges::count(*recalled, true, &Connector::connected) != monitors)) {
+                *found = {.connectors = std::move(*recalled), .from_sysfs = true};
             } else {
-                const std::scoped_lock guard(*lock);
-                *found = probe_unclaimed(*open_for_queries(path));
+                *found = {.connectors = probe_card(path, *master)};
             }
         } catch (...) {
             log::info("cannot probe {}: {}", path, current_error().what());
@@ -100,17 +132,21 @@ void Card::probe() {
     loop_.offload(std::move(work), [found, weak = weak_from_this()] {
         if (const auto card = weak.lock()) card->finish_probe(std::move(*found));
     });
+    hotplug_ = false;
     access_.set_probing(true);
 }
 
-void Card::finish_probe(std::optional<std::vector<Connector>> connectors) {
+void Card::finish_probe(std::optional<Sighting> sighting) {
     access_.set_probing(false);
     // Another master may not have probed yet.
-    const bool complete = connectors && std::ranges::none_of(*connectors, &Connector::needs_probe);
-    if (connectors) update(std::move(*connectors));
+    const bool complete = sighting && std::ranges::none_of(sighting->connectors, &Connector::needs_probe);
+    if (sighting) {
+        if (!sighting->from_sysfs) last_read_ = sighting->connectors;
+        match_outputs(std::move(sighting->connectors));
+    }
     if (complete || probe_again_) failed_probes_ = 0;
     if (probe_again_) {
-        probe();
+        probe(false);
     } else if (!complete && ++failed_probes_ < max_failed_probes) {
         retry_timer_.set(loop_.now() + probe_retry_delay);
     } else {
@@ -137,7 +173,7 @@ void Card::leaving() {
 void Card::switched() {
     for (const auto& output : outputs_) output->switched();
     // While we were away, a monitor could come without anyone asking it for its modes.
-    if (!access_.suspended()) probe();
+    if (!access_.suspended()) probe(false);
 }
 
 }  // namespace dispd::drm

@@ -3,11 +3,13 @@
 #include <sys/stat.h>
 #include <xf86drm.h>
 
+#include <algorithm>
 #include <cstring>
 #include <thread>
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "drm/handles.hpp"
 #include "drm/holder.hpp"
 
 namespace dispd::drm {
@@ -19,16 +21,7 @@ using namespace std::chrono_literals;
 constexpr Duration query_linger = 1100ms;
 constexpr Duration first_resume_delay = 5ms;
 constexpr Duration last_resume_delay = 500ms;
-
-UniqueFd open_free_card(const std::string& path) {
-    // Any program that only looks at a free card is its master for an instant.
-    for (int tries = 0; tries < 3; ++tries) {
-        if (tries > 0) std::this_thread::sleep_for(2ms);
-        UniqueFd fd = open_card_node(path);
-        if (drmIsMaster(fd.get()) != 0) return fd;
-    }
-    throw held_error(path);
-}
+constexpr Duration holder_lifetime = 3s;
 
 void check_adopted(const UniqueFd& fd, const std::string& path) {
     struct stat given{};
@@ -40,6 +33,12 @@ void check_adopted(const UniqueFd& fd, const std::string& path) {
     if (drmIsMaster(fd.get()) == 0) {
         fail(ErrorCode::permission, "the app's descriptor is not master of {}. Call drmSetMaster first.", path);
     }
+}
+
+bool lease_lacks(int fd, std::uint32_t connector) {
+    if (!is_lease(fd)) return false;
+    const ResourcesPtr leased(drmModeGetResources(fd));
+    return !leased || std::count(leased->connectors, leased->connectors + leased->count_connectors, connector) == 0;
 }
 
 template <typename Event>
@@ -58,10 +57,11 @@ std::optional<DriverVblank> vblank_of(const drm_event_vblank& flip) {
 
 }  // namespace
 
-CardAccess::CardAccess(EventLoop& loop, std::string path, SeatSource seats, Listener& listener)
+CardAccess::CardAccess(EventLoop& loop, const Hardware& hardware, Commons& commons, Listener& listener)
     : loop_(loop),
-      path_(std::move(path)),
-      seats_(std::move(seats)),
+      path_(hardware.path),
+      blanks_on_master_drop_(hardware.quirks.blanks_on_master_drop),
+      commons_(commons),
       listener_(listener),
       query_watch_(loop, [this] { read_events(queries_->fd()); }),
       query_timer_(loop, [this] { close_queries(); }),
@@ -70,6 +70,7 @@ CardAccess::CardAccess(EventLoop& loop, std::string path, SeatSource seats, List
 
 int CardAccess::query_fd() {
     if (master_) return master_->fd();
+    if (opening_blanks()) return -1;
     if (!queries_) {
         try {
             auto file = open_for_queries(path_);
@@ -90,45 +91,106 @@ void CardAccess::close_queries() {
     loop_.offload([file = std::move(queries_)]() mutable { file.reset(); }, [] {});
 }
 
+void CardAccess::vet(const UniqueFd& adopted, std::uint32_t connector) const {
+    if (adopted) {
+        check_adopted(adopted, path_);
+        if (lease_lacks(adopted.get(), connector))
+            fail(ErrorCode::permission, "the app's lease lacks this display's connector. Ask for one that has it.");
+    }
+    if (master_ && lease_lacks(master_->fd(), connector)) {
+        fail(ErrorCode::busy, "{} is in use through a lease that lacks this display. Release its other displays first.",
+             path_);
+    }
+}
+
 void CardAccess::claim(UniqueFd adopted) {
     if (claims_ == 0) {
         try {
-            if (adopted) check_adopted(adopted, path_);
-            master_ = std::make_shared<CardFile>(path_, adopted ? std::move(adopted) : open_as_master());
+            master_ = adopted ? std::make_shared<CardFile>(path_, std::move(adopted)) : open_as_master();
             master_watch_.start(master_->fd());
         } catch (...) {
             close_master();
             throw;
         }
+        ++commons_.claimed_cards;
+        transient_->set_claimed(master_);
         suspended_ = seat_ && !seat_->in_front();
         if (suspended_) drmDropMaster(master_->fd());
     }
     ++claims_;
 }
 
-UniqueFd CardAccess::open_as_master() {
-    const std::scoped_lock lock(*probe_lock_);
+std::shared_ptr<CardFile> CardAccess::open_as_master() {
     // Opening a seat changes the VT's mode, so first make sure that no other program would be disturbed.
-    UniqueFd fd = open_free_card(path_);
-    seat_ = seats_();
-    if (!seat_->is_managed()) return fd;
+    auto file = open_free_card();
+    try {
+        seat_ = commons_.seat();
+    } catch (...) {
+        drmDropMaster(file->fd());  // The worker may still have the file.
+        throw;
+    }
+    if (!seat_->is_managed()) return file;
 
-    drmDropMaster(fd.get());
+    drmDropMaster(file->fd());
     UniqueFd managed = seat_->open_card(path_);
-    if (drmIsMaster(managed.get()) == 0) throw held_error(path_);
-    return managed;
+    if (drmIsMaster(managed.get()) == 0) throw busy_error();
+    return std::make_shared<CardFile>(path_, std::move(managed));
+}
+
+std::shared_ptr<CardFile> CardAccess::open_free_card() {
+    // Any program that only looks at a free card is its master for an instant.
+    const int tries = others_are_showing() ? 1 : 3;
+    for (int tried = 0; tried < tries; ++tried) {
+        if (tried > 0) std::this_thread::sleep_for(2ms);
+        if (auto file = transient_->take(path_)) return file;
+    }
+    throw busy_error();
+}
+
+Error CardAccess::busy_error() {
+    if (!others_are_showing()) return held_error(path_);
+    if (loop_.now() - holder_->searched > holder_lifetime) {
+        *holder_ = {.searched = loop_.now()};
+        auto found = std::make_shared<std::optional<Error>>();
+        auto search = [found, path = path_] {
+            try {
+                *found = held_error(path);
+            } catch (...) {
+                *found = current_error();
+            }
+        };
+        loop_.offload(std::move(search), [found, holder = holder_] {
+            holder->error = *found;
+            if (holder->error) log::warning("{}", holder->error->what());
+        });
+    }
+    return holder_->error.value_or(unnamed_held_error(path_));
 }
 
 void CardAccess::release() {
-    if (--claims_ == 0) close_master();
+    if (--claims_ > 0) return;
+    --commons_.claimed_cards;
+    close_master();
 }
 
 void CardAccess::close_master() {
     master_watch_.stop();
     resume_timer_.cancel();
-    // The worker may keep the file a little longer, but the card is free from here on.
-    if (master_ && seat_ && !seat_->is_managed()) drmDropMaster(master_->fd());
-    master_.reset();
+    transient_->set_claimed(nullptr);
+    if (auto file = std::move(master_)) {
+        // The worker may keep the file a little longer, but the card is free from here on, unless that is slow too.
+        const bool ours_to_drop = seat_ && !seat_->is_managed() && !suspended_;
+        if (ours_to_drop && blanks_on_master_drop_ && others_are_showing()) {
+            transient_->put(file);
+        } else if (ours_to_drop) {
+            drmDropMaster(file->fd());
+        }
+        // The last close of a card waits while the kernel puts the console back.
+        if (others_are_showing()) {
+            loop_.offload([transient = transient_, last = std::move(file)]() mutable { transient->give_up(last); },
+                          [] {});
+        }
+    }
     if (seat_) seat_->close_card(path_);
     seat_.reset();
     suspended_ = false;
@@ -162,7 +224,7 @@ void CardAccess::resume() {
     resume_timer_.set(loop_.now() + resume_delay_);
     if (resume_delay_ == last_resume_delay) return;
     resume_delay_ = std::min(resume_delay_ * 2, last_resume_delay);
-    if (resume_delay_ == last_resume_delay) log::warning("waiting for the card: {}", held_error(path_).what());
+    if (resume_delay_ == last_resume_delay) log::warning("waiting for the card: {}", busy_error().what());
 }
 
 void CardAccess::read_events(int fd) {

@@ -4,13 +4,22 @@
 // on it is claimed, or for a moment after a query, lest an idle daemon leave the screen black after another program.
 #pragma once
 
-#include <mutex>
+#include <set>
 
 #include "device/device.hpp"
-#include "drm/card_file.hpp"
+#include "drm/hardware.hpp"
 #include "drm/seat.hpp"
+#include "drm/transient_master.hpp"
 
 namespace dispd::drm {
+
+/// What the cards of one backend share.
+struct Commons {
+    /// Gives the one seat of all claimed cards. Throws Error.
+    std::function<std::shared_ptr<Seat>()> seat;
+    unsigned claimed_cards = 0;
+    std::set<std::string> output_names;
+};
 
 class CardAccess {
 public:
@@ -27,15 +36,20 @@ public:
         ~Listener() = default;
     };
 
-    /// Gives the one seat that all claimed cards share. Throws Error.
-    using SeatSource = std::function<std::shared_ptr<Seat>()>;
+    CardAccess(EventLoop& loop, const Hardware& hardware, Commons& commons, Listener& listener);
 
-    CardAccess(EventLoop& loop, std::string path, SeatSource seats, Listener& listener);
+    /// A number that no other output of the card has had, to tell its events by.
+    [[nodiscard]] std::uint32_t new_serial() { return ++serials_; }
 
-    /// Opens the card if need be. -1 if that fails.
+    /// Opens the card if need be. -1 if that fails, or would blank the screen.
     [[nodiscard]] int query_fd();
+    /// Whether a look at the card would do that.
+    [[nodiscard]] bool opening_blanks() const { return blanks_on_master_drop_ && !master_; }
 
-    /// Becomes master, through `adopted` if that is given. Claims are counted. Throws Error.
+    /// Throws an Error if `adopted`, or else the opening that is master already, could not drive the connector.
+    void vet(const UniqueFd& adopted, std::uint32_t connector) const;
+    /// Becomes master, through `adopted` if that is given and vetted. Claims are counted. Throws Error.
+    /// While another card is claimed, this and release() leave all that is slow to the worker.
     void claim(UniqueFd adopted);
     void release();
     /// Null unless claimed.
@@ -47,11 +61,14 @@ public:
     /// While the worker probes, any query about a connector would wait for it.
     [[nodiscard]] bool probing() const { return probing_; }
     void set_probing(bool probing) { probing_ = probing; }
-    /// A probe of an unclaimed card holds this while it is master, so that a claim waits for it instead of failing.
-    [[nodiscard]] const std::shared_ptr<std::mutex>& probe_lock() const { return probe_lock_; }
+    [[nodiscard]] const std::shared_ptr<TransientMaster>& transient_master() const { return transient_; }
 
 private:
-    [[nodiscard]] UniqueFd open_as_master();
+    [[nodiscard]] std::shared_ptr<CardFile> open_as_master();
+    [[nodiscard]] std::shared_ptr<CardFile> open_free_card();
+    [[nodiscard]] Error busy_error();
+    /// Whether to wait here could cost another card a frame.
+    [[nodiscard]] bool others_are_showing() const { return commons_.claimed_cards > (claims_ > 0 ? 1U : 0U); }
     void close_master();
     void close_queries();
     void resume();
@@ -59,10 +76,19 @@ private:
 
     EventLoop& loop_;
     std::string path_;
-    SeatSource seats_;
+    bool blanks_on_master_drop_;
+    Commons& commons_;
     Listener& listener_;
+    std::uint32_t serials_ = 0;
     bool probing_ = false;
-    std::shared_ptr<std::mutex> probe_lock_ = std::make_shared<std::mutex>();
+    std::shared_ptr<TransientMaster> transient_ = std::make_shared<TransientMaster>();
+
+    /// What the worker last found out about another master.
+    struct Holder {
+        std::optional<Error> error;
+        Time searched;
+    };
+    std::shared_ptr<Holder> holder_ = std::make_shared<Holder>();
 
     std::shared_ptr<CardFile> queries_;
     FdWatch query_watch_;

@@ -77,13 +77,13 @@ void CardMonitor::receive(udev_monitor* monitor, bool from_kernel) {
     if (!name) return;
 
     const std::string_view action = verb;
+    const bool hotplug = udev_device_get_property_value(device.get(), "HOTPLUG") != nullptr;
     // A monitor's coming is not worth a second probe when udevd repeats it, and its removals may be out of date.
-    if (!from_kernel && (action == "remove" || udev_device_get_property_value(device.get(), "HOTPLUG") != nullptr))
-        return;
+    if (!from_kernel && (action == "remove" || hotplug)) return;
     if (action == "remove" && !name->is_connector) {
         listener_.card_removed(name->card);
     } else {
-        listener_.card_changed(name->card);
+        listener_.card_changed(name->card, hotplug);
     }
 }
 

@@ -18,8 +18,8 @@ public:
 
     class Listener {
     public:
-        /// The card is new, or something about it may be.
-        virtual void card_changed(CardNumber card) = 0;
+        /// The card is new, or something about it may be. `hotplug` says that its driver has seen a change.
+        virtual void card_changed(CardNumber card, bool hotplug) = 0;
         virtual void card_removed(CardNumber card) = 0;
         /// Events have been lost.
         virtual void overflowed() = 0;

@@ -86,6 +86,15 @@ Connector describe_connector(int fd, const drmModeConnector& raw) {
 
 }  // namespace
 
+Connector Connector::emptied() const {
+    Connector empty = *this;
+    empty.connected = empty.needs_probe = false;
+    empty.timings.clear();
+    empty.edid.clear();
+    empty.size_mm = {};
+    return empty;
+}
+
 std::vector<Mode> Connector::modes() const {
     std::vector<Mode> result;
     std::optional<Mode> preferred;

@@ -9,7 +9,7 @@
 namespace dispd::drm {
 
 struct Connector {
-    std::uint32_t id = 0;
+    std::uint32_t id = 0;  ///< 0 for a port of a hub that has been unplugged. It then has no properties.
     std::string name;
     /// Behind a DisplayPort hub, the way to it, as in "mst:95-1-8". Unlike the id, that outlives a replug.
     std::string path;
@@ -28,6 +28,8 @@ struct Connector {
     std::array<Property, 4> margins;
 
     [[nodiscard]] bool link_is_bad() const { return link_status.value == DRM_MODE_LINK_STATUS_BAD; }
+    /// The same socket with no monitor in it.
+    [[nodiscard]] Connector emptied() const;
     /// The preferred one first; no two alike.
     [[nodiscard]] std::vector<Mode> modes() const;
 };

@@ -20,6 +20,7 @@ DisplayInfo describe_display(const Hardware& hardware, const Connector& connecto
         .vblank_source = hardware.vblank ? VblankSource::hardware : VblankSource::timer,
         .tearing = hardware.tearing(),
         .dma_buf = hardware.dma_buf,
+        .prominence = hardware.quirks.firmware ? Prominence::firmware : connector.prominence,
     };
     // A built-in panel has its size in the device tree, and no EDID.
     if (info.monitor.size_mm == Extent{}) info.monitor.size_mm = connector.size_mm;

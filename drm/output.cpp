@@ -50,7 +50,8 @@ KmsOutput::~KmsOutput() {
 }
 
 void KmsOutput::update(Connector connector, const Pipe* pipe) {
-    const bool replugged = connector.connected && (!connector_.connected || connector.edid != connector_.edid);
+    const bool replugged = connector.connected && (!connector_.connected || connector.edid != connector_.edid ||
+                                                   connector.id != connector_.id);
     if (replugged) log_edid_warnings(connector);
     if (connector.link_is_bad() && !connector_.link_is_bad() && is_lit()) {
         log::warning("{}: the link to the monitor has failed. Training it again; if this recurs, check the cable.",
@@ -98,8 +99,9 @@ std::optional<Mode> KmsOutput::current_mode() const {
 }
 
 void KmsOutput::claim(UniqueFd master) {
-    if (claimed_) return;
     try {
+        access_.vet(master, connector_.id);
+        if (claimed_) return;
         access_.claim(std::move(master));
     } catch (const Error& error) {
         fail(error.code(), "cannot drive {}: {}", info_.name, error.what());
@@ -233,7 +235,7 @@ std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
     // Without vblanks every flip is at once.
     const bool tearing = flip == Flip::tearing && hardware_.vblank && known_;
     if (tearing && !is_page_flip(state_, state)) return std::make_error_code(std::errc::invalid_argument);
-    for (std::size_t i = 0; i < max_planes && !hardware_.dma_buf; ++i) {
+    for (std::size_t i = 0; i < max_planes; ++i) {
         if (state.layers[i].framebuffer != 0) static_cast<KmsBuffer&>(*scene.planes[i].buffer).upload();
     }
 

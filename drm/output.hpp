@@ -21,8 +21,8 @@ public:
     /// Whether the pipe is showing a picture of ours, or soon will.
     [[nodiscard]] bool is_lit() const { return touched_ && state_.active; }
 
-    /// Events carry a token, which has the id of the connector in its upper half.
-    [[nodiscard]] bool owns(std::uint64_t token) const { return token >> 32 == connector_.id; }
+    /// Events carry a token, which has the output's serial number in its upper half.
+    [[nodiscard]] bool owns(std::uint64_t token) const { return token >> 32 == serial_; }
     void flip_event(std::uint64_t token, std::optional<DriverVblank> vblank);
     void vblank_event(DriverVblank vblank);
     /// Shows what was there before the first commit, and waits until it is on screen.
@@ -47,7 +47,7 @@ private:
     using Buffers = std::array<std::shared_ptr<Buffer>, max_planes>;
 
     [[nodiscard]] Route route() const { return {access_.master()->fd(), hardware_, *pipe_, connector_}; }
-    [[nodiscard]] std::uint64_t token() const { return std::uint64_t{connector_.id} << 32 | commits_; }
+    [[nodiscard]] std::uint64_t token() const { return std::uint64_t{serial_} << 32 | commits_; }
     /// The CRTC that is sending the connector a signal, whoever set it up, or 0.
     [[nodiscard]] std::uint32_t running_crtc() const;
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
@@ -62,6 +62,7 @@ private:
     EventLoop& loop_;
     const Hardware& hardware_;
     CardAccess& access_;
+    std::uint32_t serial_ = access_.new_serial();  ///< Behind a hub, the connector's id changes with each replug.
     Connector connector_;
     const Pipe* pipe_;
     DisplayInfo info_;

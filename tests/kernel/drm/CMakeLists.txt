@@ -6,9 +6,11 @@ target_link_libraries(kms_instruments PUBLIC dispd_base PkgConfig::TEST_DRM)
 add_library(ioctl_hook OBJECT ioctl_hook.cpp)
 target_link_libraries(ioctl_hook PUBLIC PkgConfig::TEST_DRM)
 
-dispd_test(unit_drm SOURCES atomic_test.cpp routing_test.cpp values_test.cpp LINKS dispd_drm ioctl_hook)
+dispd_test(unit_drm SOURCES atomic_test.cpp connector_identity_test.cpp routing_test.cpp values_test.cpp
+           LINKS dispd_drm ioctl_hook)
 # This one runs in the test VM, from test_device.py.
-dispd_test(kernel_drm SOURCES buffer_test.cpp card_test.cpp commit_test.cpp fence_test.cpp takeover_test.cpp
+dispd_test(kernel_drm
+           SOURCES access_test.cpp buffer_test.cpp card_test.cpp commit_test.cpp fence_test.cpp takeover_test.cpp
            LINKS dispd_drm kms_instruments ioctl_hook)
 
 add_library(fault-shim MODULE fault_shim.cpp)
