@@ -18,7 +18,7 @@ inside an app. The queries, *run*, *test* and *doctor* also work with none.
 A _DISPLAY_ is a connector, such as HDMI-A-1, or a monitor's name, in any
 letter case. *--display* _DISPLAY_ means the same. Without one, *vblank*,
 *screenshot*, *test* and *run* take the first display that has a monitor, and
-the other commands take all.
+the other commands, and *test --report*, take all.
 
 *--virtual* _MODE_
 	Use a display in memory, such as 1280x720@60. Join several with *+*.
@@ -51,7 +51,8 @@ Queries disturb nothing, even while another program has the card.
 
 *status* [_DISPLAY_]
 	State, frame counts and frame age, and for each app the buffer path and why
-	the better ones were passed over.
+	the better ones were passed over. Notes say what the driver refuses, or does
+	otherwise than asked.
 
 *vblank* [_DISPLAY_]
 	A line at each vblank.
@@ -78,6 +79,13 @@ Queries disturb nothing, even while another program has the card.
 	Show a moving pattern. Takes *--mode*, *--present-mode*, *--rotate*,
 	*--pace* and *--vrr* as *run* does.
 
+*test* *--report* _FILE_ [_DISPLAY_]
+	Try all that each display offers, in under a minute and with nobody
+	watching. Print a verdict on each feature, and write the figures to _FILE_
+	as JSON, with no serial number, user name or host name. *-* is standard
+	output. Takes *--mode*. It goes by the kernel's events, and cannot see
+	whether the picture was right.
+
 *top* [_DISPLAY_]
 	Rate, queue depth, frame age, misses and buffer path, once a second.
 
@@ -89,7 +97,8 @@ Queries disturb nothing, even while another program has the card.
 
 *doctor*
 	Check the way from card to Vulkan layer, and say how to mend the first
-	thing that is wrong.
+	thing that is wrong. Also show the service's notes, and the contiguous
+	memory pool where a card allocates from it.
 
 # RUNNING AN APP
 
@@ -129,7 +138,8 @@ becomes _APP_.
 # EXIT STATUS
 
 0 if done, 1 if failed, and 2 for a wrong call. Once *run* has started the app,
-the status is the app's.
+the status is the app's. *test --report* gives 1 if a check failed or did not
+run.
 
 # SEE ALSO
 

@@ -22,6 +22,12 @@ def wait_until(condition):
     return result
 
 
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys_in, value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
 class Machine:
     """One folder, one socket, and the processes that a test started there."""
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from cli_support import SOURCE
+from cli_support import SOURCE, keys_in
 
 COMPLETION = SOURCE / "tools/dispctl/completion"
 
@@ -16,12 +16,6 @@ def flags_in(text):
 
 def commands_of(machine):
     return re.findall(r"(?m)^  ([a-z]+) ", machine.ctl("--help").stdout.split("Commands:")[1])
-
-
-def keys_in(value):
-    if isinstance(value, dict):
-        return set(value).union(*map(keys_in, value.values()))
-    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
 
 
 def test_man_pages_and_zsh_know_every_command_and_flag(machine):
@@ -47,6 +41,7 @@ def test_docs_name_every_json_field_and_metric(served):
 @pytest.mark.parametrize("line, expected", [
     ("dispctl p", "planes power"), ("dispctl run --p", "--present-mode --pace"), ("dispctl power ", "on off"),
     ("dispctl caps ", "Virtual-1 Virtual-2"), ("dispctl run --mode 3", "320x240@60"),
+    ("dispctl test --report dispd.c", "dispd.conf"),
     ("dispctl set Virtual-1 r", "rotate="), ("dispctl run --vrr -- dispct", "dispctl"),
 ])
 def test_bash_completes(served, line, expected):

@@ -113,7 +113,8 @@ def test_output_that_cannot_be_written_is_a_failure(served):
     ("list --virtual big", "1920x1080"), ("power dim", "on, off"), ("set DP-1 rotate", "KEY=VALUE"),
     ("set DP-1 colour=red", "mode, rotate"), ("run", "name the app"), ("run --", "name the app"),
     ("run --rotate 45 -- true", "90, 180"), ("run --rotat 90 -- true", "--rotat"),
-    ("run --present-mode fast true", "mailbox"),
+    ("run --present-mode fast true", "mailbox"), ("test --report", "--report"),
+    ("test --report a.json --count 3", "excludes"),
 ])
 def test_wrong_call_exits_with_2_and_one_line(machine, call, remedy):
     done = machine.ctl(*call.split(), status=2)

@@ -134,6 +134,20 @@ void declare_queries(Syntax& top) {
         .json();
 }
 
+void declare_test(Syntax& top, Arguments& arguments) {
+    const auto either = [](const Arguments& given) { (given.file.empty() ? show_pattern : write_report)(given); };
+    auto test = top.command("test", either, "Show a moving pattern, or check the hardware and write a report");
+    test.display("A connector or monitor (default: the first; all for a report)")
+        .count("Stop after N frames")
+        .presentation();
+    const auto take_file = [&](const std::string& path) {
+        if (path.empty()) fail(ErrorCode::invalid, "name the file to write, such as report.json.");
+        arguments.file = path;
+    };
+    auto& report = test.value("--report", "FILE", "Check all that the displays offer, and write JSON", take_file);
+    for (const char* flag : {"--count", "--present-mode", "--rotate", "--pace", "--vrr"}) report.excludes(flag);
+}
+
 void declare_actions(Syntax& top, Arguments& arguments) {
     top.command("screenshot", save_screenshot, "Save what a display shows")
         .file("The PNG file to write")
@@ -154,10 +168,7 @@ void declare_actions(Syntax& top, Arguments& arguments) {
         ->type_name("KEY=VALUE")
         ->required();
 
-    top.command("test", show_pattern, "Show a moving pattern that reveals tearing and dropped frames")
-        .display(first_display)
-        .count("Stop after N frames")
-        .presentation();
+    declare_test(top, arguments);
     top.command("top", show_top, "Watch rate, frame age and misses").display().count("Stop after N updates");
     top.command("trace", record_trace, "Record the times of each frame, for Perfetto")
         .file("The JSON file to write (default: standard output)", false)

@@ -40,6 +40,7 @@ void save_screenshot(const Arguments& arguments);
 void set_power(const Arguments& arguments);
 void change_settings(const Arguments& arguments);
 void show_pattern(const Arguments& arguments);
+void write_report(const Arguments& arguments);
 void run_app(const Arguments& arguments);
 void diagnose(const Arguments& arguments);
 

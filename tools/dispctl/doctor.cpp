@@ -1,5 +1,6 @@
 // doctor: walks the way of a frame from the card up, and stops at the first thing that is wrong.
 #include <algorithm>
+#include <bit>
 #include <functional>
 
 #include "base/error.hpp"
@@ -8,6 +9,7 @@
 #include "connect.hpp"
 #include "drm/holder.hpp"
 #include "output.hpp"
+#include "system.hpp"
 #include "vulkan_probe.hpp"
 
 namespace dispd::ctl {
@@ -21,6 +23,11 @@ void check(std::string_view name, const std::function<std::string()>& step) {
         print(formatted("FAILED  {:<8} {}\n", name, printable(error.what())));
         fail(error.code(), "the {} check failed. Mend that, and run doctor again.", name);
     }
+}
+
+/// For what does not keep apps off the screen, but may surprise.
+void remark(std::string_view name, std::string_view text) {
+    print(formatted("note    {:<8} {}\n", name, printable(text)));
 }
 
 std::string check_config() {
@@ -93,6 +100,27 @@ std::string check_monitor(client::Session& session, const std::vector<DisplayInf
          joined(connectors));
 }
 
+void check_pool(const std::vector<DisplayInfo>& displays) {
+    // An app that makes its four images anew has both sets for a moment, and the console keeps one image.
+    constexpr std::uint64_t images = 2 * 4 + 1;
+    constexpr std::uint64_t mebibyte = 1U << 20U;
+    std::optional<MemoryPool> pool;
+    std::uint64_t needed = 0;
+    for (const auto& display : displays) {
+        const auto its_pool = display.enabled && !display.modes.empty() ? pool_of(display) : std::nullopt;
+        if (!its_pool) continue;
+        pool = its_pool;
+        const Extent extent = display.fixed_mode.value_or(display.modes[0]).extent;
+        needed += images * 4 * extent.width * extent.height;
+    }
+    if (!pool) return;
+    const auto state = formatted("buffers come from the contiguous pool, which has {} of {} MiB free",
+                                 pool->free_bytes / mebibyte, pool->total_bytes / mebibyte);
+    if (needed <= pool->total_bytes) return check("memory", [&] { return std::string(state); });
+    remark("memory", formatted("{}. An app can need {} MiB. Add cma={}M to the kernel's command line.", state,
+                               (needed + mebibyte - 1) / mebibyte, std::bit_ceil(2 * needed / mebibyte + 1)));
+}
+
 void check_displays() {
     std::unique_ptr<client::Session> session;
     std::vector<DisplayInfo> displays;
@@ -106,6 +134,10 @@ void check_displays() {
     });
     check("master", [&] { return check_master(*session, named_or_first(*session, {})); });
     check("monitor", [&] { return check_monitor(*session, displays); });
+    check_pool(displays);
+    for (const auto& status : statuses(*session, displays)) {
+        for (const auto& note : status.notes) remark("display", formatted("{}: {}", status.name, note));
+    }
 }
 
 }  // namespace

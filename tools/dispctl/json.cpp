@@ -1,35 +1,12 @@
 #include "json.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "base/text.hpp"
+#include "json_values.hpp"
 #include "output.hpp"
 #include "present/format.hpp"
 
 namespace dispd::ctl::json {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-/// ASCII only, so that no name can reach a terminal as a control sequence. Stray bytes become U+FFFD.
-std::string dumped(const Json& value, int indent = -1) {
-    return value.dump(indent, ' ', true, Json::error_handler_t::replace);
-}
-
-std::string document(const Json& value) {
-    return dumped(value, 2) + '\n';
-}
-
-Json or_null(const std::string& text) {
-    return text.empty() ? Json() : Json(text);
-}
-
-template <typename Items, typename Convert>
-Json array_of(const Items& items, Convert convert) {
-    auto array = Json::array();
-    for (const auto& item : items) array.push_back(convert(item));
-    return array;
-}
 
 template <typename Fields>
 std::string per_display(const std::vector<DisplayInfo>& displays, Fields fields) {
@@ -39,15 +16,6 @@ std::string per_display(const std::vector<DisplayInfo>& displays, Fields fields)
         return object;
     };
     return document({{"displays", array_of(displays, entry)}});
-}
-
-Json extent_json(Extent extent) {
-    return {{"width", extent.width}, {"height", extent.height}};
-}
-
-Json mode_json(const std::optional<Mode>& mode) {
-    if (!mode) return {};
-    return {{"width", mode->extent.width}, {"height", mode->extent.height}, {"refresh_mhz", mode->refresh.value}};
 }
 
 Json monitor_json(const Monitor& monitor) {
@@ -106,7 +74,9 @@ Json status_json(const DisplayStatus& display) {
             {"median_age_ns", display.median_age.count()},
             {"p99_age_ns", display.p99_age.count()},
             {"latch_margin_ns", display.latch_margin.count()},
-            {"swapchains", array_of(display.swapchains, swapchain_json)}};
+            {"swapchains", array_of(display.swapchains, swapchain_json)},
+            {"deadline_lead_ns", display.deadline_lead.count()},
+            {"notes", display.notes}};
 }
 
 Json section_json(const Config::Section& section) {
@@ -123,52 +93,62 @@ Json section_json(const Config::Section& section) {
 
 }  // namespace
 
+Json list_fields(const DisplayInfo& display) {
+    return {{"connected", display.connected},
+            {"enabled", display.enabled},
+            {"monitor", display.connected ? monitor_json(display.monitor) : Json()},
+            {"mode", display.modes.empty() ? Json() : mode_json(display.fixed_mode.value_or(display.modes[0]))},
+            {"rotate", name_of(display.rotation)},
+            {"card", display.card},
+            {"driver", display.driver},
+            {"prominence", prominence_name(display.prominence)}};
+}
+
 std::string list(const std::vector<DisplayInfo>& displays) {
-    return per_display(displays, [](const DisplayInfo& display) -> Json {
-        return {{"connected", display.connected},
-                {"enabled", display.enabled},
-                {"monitor", display.connected ? monitor_json(display.monitor) : Json()},
-                {"mode", display.modes.empty() ? Json() : mode_json(display.fixed_mode.value_or(display.modes[0]))},
-                {"rotate", name_of(display.rotation)},
-                {"card", display.card},
-                {"driver", display.driver}};
-    });
+    return per_display(displays, list_fields);
+}
+
+Json mode_fields(const DisplayInfo& display) {
+    const auto entry = [&](const Mode& mode) {
+        auto object = mode_json(mode);
+        object["preferred"] = mode == display.modes[0];
+        object["configured"] = mode == display.fixed_mode;
+        return object;
+    };
+    return {{"modes", array_of(display.modes, entry)}};
 }
 
 std::string modes(const std::vector<DisplayInfo>& displays) {
-    return per_display(displays, [](const DisplayInfo& display) -> Json {
-        const auto entry = [&](const Mode& mode) {
-            auto object = mode_json(mode);
-            object["preferred"] = mode == display.modes[0];
-            object["configured"] = mode == display.fixed_mode;
-            return object;
-        };
-        return {{"modes", array_of(display.modes, entry)}};
-    });
+    return per_display(displays, mode_fields);
+}
+
+Json capability_fields(const DisplayInfo& display) {
+    const auto primary = display.planes.empty() ? PlaneInfo() : display.planes[0];
+    return {{"present_modes", present_mode_names(display)},
+            {"tearing", name_of(display.tearing)},
+            {"vblank_source", name_of(display.vblank_source)},
+            {"min_images", min_images},
+            {"max_images", max_images},
+            {"max_extent", extent_json(display.max_extent)},
+            {"formats", format_names(primary)},
+            {"transforms", transform_names(primary)},
+            {"planes", display.planes.size()},
+            {"dma_buf", display.dma_buf},
+            {"vrr", display.vrr},
+            {"hdr10", display.hdr10},
+            {"uncached", display.uncached}};
 }
 
 std::string capabilities(const std::vector<DisplayInfo>& displays) {
-    return per_display(displays, [](const DisplayInfo& display) -> Json {
-        const auto primary = display.planes.empty() ? PlaneInfo() : display.planes[0];
-        return {{"present_modes", present_mode_names(display)},
-                {"tearing", name_of(display.tearing)},
-                {"vblank_source", name_of(display.vblank_source)},
-                {"min_images", min_images},
-                {"max_images", max_images},
-                {"max_extent", extent_json(display.max_extent)},
-                {"formats", format_names(primary)},
-                {"transforms", transform_names(primary)},
-                {"planes", display.planes.size()},
-                {"dma_buf", display.dma_buf},
-                {"vrr", display.vrr},
-                {"hdr10", display.hdr10}};
-    });
+    return per_display(displays, capability_fields);
+}
+
+Json plane_fields(const DisplayInfo& display) {
+    return {{"planes", array_of(display.planes, plane_json)}};
 }
 
 std::string planes(const std::vector<DisplayInfo>& displays) {
-    return per_display(displays, [](const DisplayInfo& display) -> Json {
-        return {{"planes", array_of(display.planes, plane_json)}};
-    });
+    return per_display(displays, plane_fields);
 }
 
 std::string status(const client::ServiceInfo& service, const std::vector<DisplayStatus>& displays) {

@@ -4,6 +4,7 @@
 #include "client/session.hpp"
 #include "config/config.hpp"
 #include "edid/edid.hpp"
+#include "report/verdicts/report.hpp"
 
 namespace dispd::ctl::json {
 
@@ -15,6 +16,8 @@ namespace dispd::ctl::json {
 [[nodiscard]] std::string vblank(const std::string& display, const client::VblankEvent& event);
 [[nodiscard]] std::string edid(const Edid& edid);
 [[nodiscard]] std::string config(const Config& config);
+/// The file of `test --report`. `private_names` and the user's paths are struck from its sentences.
+[[nodiscard]] std::string hardware_report(const report::Report& report, std::span<const std::string> private_names);
 
 // Elements of the Trace Event Format's array. A display is a process there, and `track` is its number.
 [[nodiscard]] std::string trace_track(std::size_t track, const std::string& display);

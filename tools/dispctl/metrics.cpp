@@ -64,6 +64,24 @@ void add_display(Exposition& out, const DisplayInfo& info, const DisplayStatus& 
             in_seconds(status.latch_margin));
 }
 
+void add_driver(Exposition& out, const DisplayInfo& info, const DisplayStatus& status) {
+    const auto display = label("display", info.name);
+    for (const auto source : {VblankSource::hardware, VblankSource::flips, VblankSource::timer}) {
+        out.add("vblank_source", "1 for the clock that the display runs on.",
+                {display, label("source", name_of(source))}, status.vblank_source == source ? 1 : 0);
+    }
+    out.add("deadline_lead_seconds", "How long before a vblank the driver takes its last flip.", {display},
+            in_seconds(status.deadline_lead));
+    out.add("display_uncached", "Whether the CPU reads scan-out buffers slowly.", {display}, info.uncached ? 1 : 0);
+    out.add("prominence_info", "How likely it is that a person sees the display.",
+            {display, label("prominence", prominence_name(info.prominence))}, 1);
+    out.add("notes", "How many things the driver refuses or does otherwise than asked.", {display},
+            status.notes.size());
+    for (const auto& note : status.notes) {
+        out.add("note_info", "One of those things, in words.", {display, label("note", note)}, 1);
+    }
+}
+
 void add_frames(Exposition& out, const DisplayStatus& status) {
     const auto display = label("display", status.name);
     const auto& frames = status.frames;
@@ -100,6 +118,7 @@ void show_metrics(const Arguments& /*arguments*/) {
     for (const auto& display : session.all_displays()) {
         const auto status = session.status(display.name);
         add_display(out, display, status);
+        add_driver(out, display, status);
         add_frames(out, status);
     }
     print(out.text());

@@ -1,5 +1,7 @@
 #include "output.hpp"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
@@ -40,6 +42,20 @@ void OutputFile::write(std::string_view bytes) const {
         if (const int number = errno; count < 0 && number != EINTR) throw errno_error(number, "write " + name_);
         if (count > 0) bytes.remove_prefix(static_cast<std::size_t>(count));
     }
+}
+
+bool OutputFile::is_regular() const {
+    struct stat status{};
+    return file_ && fstat(file_.get(), &status) == 0 && S_ISREG(status.st_mode);
+}
+
+// The file is cut to length last, so that it is never empty.
+void OutputFile::replace(std::string_view bytes) const {
+    const auto action = "write " + name_;
+    if (lseek(file_.get(), 0, SEEK_SET) != 0) fail_errno(action);
+    write(bytes);
+    if (ftruncate(file_.get(), static_cast<off_t>(bytes.size())) != 0) fail_errno(action);
+    fdatasync(file_.get());  // Some file systems cannot, and the file is written all the same.
 }
 
 void print(std::string_view text) {
@@ -94,6 +110,16 @@ std::string_view state_name(DisplayState state) {
         case DisplayState::unplugged: return "unplugged";
         case DisplayState::suspended: return "suspended";
         case DisplayState::failing: return "failing";
+    }
+    return "unknown";
+}
+
+std::string_view prominence_name(Prominence prominence) {
+    switch (prominence) {
+        case Prominence::monitor: return "monitor";
+        case Prominence::firmware: return "firmware";
+        case Prominence::unsensed: return "unsensed";
+        case Prominence::headset: return "headset";
     }
     return "unknown";
 }

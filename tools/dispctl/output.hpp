@@ -13,6 +13,10 @@ public:
     /// An empty path or "-" means standard output.
     explicit OutputFile(const std::string& path = {});
     void write(std::string_view bytes) const;
+    /// Whether it is a file on a disk, and not standard output, a pipe or a device.
+    [[nodiscard]] bool is_regular() const;
+    /// Puts `bytes` in the place of all that a regular file holds, and waits for the disk.
+    void replace(std::string_view bytes) const;
 
 private:
     std::string name_ = "standard output";
@@ -40,6 +44,7 @@ private:
 
 [[nodiscard]] std::string yes_or_no(bool value);
 [[nodiscard]] std::string_view state_name(DisplayState state);
+[[nodiscard]] std::string_view prominence_name(Prominence prominence);
 [[nodiscard]] std::string modifier_name(std::uint64_t modifier);
 [[nodiscard]] double in_milliseconds(Duration duration);
 

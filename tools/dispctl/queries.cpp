@@ -16,16 +16,31 @@ void query(const Arguments& arguments, std::string (*as_json)(const Displays&),
     print((arguments.json ? as_json : as_text)(named_or_all(session, arguments.display)));
 }
 
+/// Why apps take other displays before this one.
+std::string prominence_text(const DisplayInfo& display) {
+    switch (display.prominence) {
+        case Prominence::monitor: break;
+        case Prominence::firmware: return "is the firmware's framebuffer";
+        case Prominence::unsensed: return "cannot tell whether a monitor is plugged in";
+        case Prominence::headset: return "is a headset";
+    }
+    return {};
+}
+
 std::string list_text(const Displays& displays) {
     Table table({"DISPLAY", "STATE", "MONITOR", "MODE", ">ROTATE", "CARD", "DRIVER"});
+    std::string remarks;
     for (const auto& display : displays) {
         const char* plugged = display.connected ? "connected" : "unplugged";
         table.add({display.name, display.enabled ? plugged : "disabled",
                    display.monitor.name.empty() ? display.monitor.vendor : display.monitor.name,
                    display.modes.empty() ? "" : to_string(display.fixed_mode.value_or(display.modes[0])),
                    std::string(name_of(display.rotation)), display.card, display.driver});
+        if (const auto why = prominence_text(display); display.connected && !why.empty()) {
+            remarks += printable(formatted("{} {}, so apps prefer other displays.", display.name, why)) + '\n';
+        }
     }
-    return table.text();
+    return table.text() + (remarks.empty() ? "" : '\n' + remarks);
 }
 
 std::string modes_text(const Displays& displays) {
@@ -61,6 +76,7 @@ std::string capabilities_text(const Displays& displays) {
         table.add({"plane transforms", transforms_text(primary)});
         table.add({"planes", std::to_string(display.planes.size())});
         table.add({"dma-buf", yes_or_no(display.dma_buf)});
+        table.add({"uncached buffers", yes_or_no(display.uncached)});
         table.add({"VRR", yes_or_no(display.vrr)});
         table.add({"HDR10", yes_or_no(display.hdr10)});
         blocks.push_back(table.text());

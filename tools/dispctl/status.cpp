@@ -58,6 +58,19 @@ std::string swapchains_text(const std::vector<DisplayStatus>& displays) {
     return '\n' + table.text() + (reasons.empty() ? "" : '\n' + reasons);
 }
 
+std::string notes_text(const std::vector<DisplayStatus>& displays) {
+    std::string text;
+    for (const auto& display : displays) {
+        if (display.deadline_lead > Duration::zero()) {
+            text += formatted("{}: The driver needs a flip {:.2f} ms before the vblank, and dispd allows {:.2f} ms.\n",
+                              printable(display.name), in_milliseconds(display.deadline_lead),
+                              in_milliseconds(display.latch_margin));
+        }
+        for (const auto& note : display.notes) text += printable(formatted("{}: {}", display.name, note)) + '\n';
+    }
+    return text.empty() ? "" : '\n' + text;
+}
+
 struct Sample {
     std::vector<DisplayStatus> displays;
     Time time = std::chrono::steady_clock::now();
@@ -94,8 +107,8 @@ void show_status(const Arguments& arguments) {
     auto session = watched_service();
     const auto displays = statuses(session, named_or_all(session, arguments.display));
     if (arguments.json) return print(json::status(session.service(), displays));
-    print(formatted("Service: {}\n\n{}{}", describe_service(session.service()), displays_text(displays),
-                    swapchains_text(displays)));
+    print(formatted("Service: {}\n\n{}{}{}", describe_service(session.service()), displays_text(displays),
+                    swapchains_text(displays), notes_text(displays)));
 }
 
 void show_top(const Arguments& arguments) {

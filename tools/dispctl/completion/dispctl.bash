@@ -10,7 +10,7 @@ _dispctl() {
   for ((i = 1; i < cword; i++)); do
     case ${words[i]} in
       --virtual) virtual=(--virtual "${words[++i]}") ;;
-      --display | --mode | --present-mode | --rotate | --pace | --buffer-path | --count) ((++i)) ;;
+      --display | --mode | --present-mode | --rotate | --pace | --buffer-path | --count | --report) ((++i)) ;;
       --) [[ $command != run ]] || { _dispctl_app $((i + 1)); return; } ;;
       -*) ;;
       *)
@@ -22,6 +22,7 @@ _dispctl() {
 
   case $prev in
     --virtual | --count) return ;;
+    --report) _filedir; return ;;
     --display) choices=$(_dispctl_column list 1) ;;
     --mode) choices=$(_dispctl_column modes 2) ;;
     --present-mode) choices='fifo fifo-relaxed mailbox immediate' ;;
@@ -45,7 +46,8 @@ _dispctl() {
 }
 
 _dispctl_column() {
-  "$program" "${virtual[@]}" "$1" 2>/dev/null | awk -v column="$2" 'NR > 1 && $column != "-" { print $column }'
+  "$program" "${virtual[@]}" "$1" 2>/dev/null |
+    awk -v column="$2" '!NF { exit } NR > 1 && $column != "-" { print $column }'
 }
 
 # Hands over to the app's own completion. COMP_WORDS is split at = and @, so the app's index can be higher there.
