@@ -15,16 +15,22 @@ as [DELL U2720Q], or every display, as [\*]. Key by key, the connector's
 section wins over the monitor's, and that over [\*]. A comment starts with # or
 ; at the start of a line or after a space.
 
+A connector may also be spelt as in sysfs, X11 or Qt: card1-HDMI-A-1, HDMI-1 or
+HDMI1. The kernel's own spelling wins over these.
+
 # KEYS
 
 *auto* is the default of each key, and the same as leaving it out.
 
 *mode* = _MODE_
 	The only mode that apps are offered, such as 1920x1080 or 1920x1080@59.94.
+	The forms of televisions, the kernel, cvt and xrandr are read too, such as
+	1080p60, 1920x1080M@60 and 1920x1080_60.00.
 
 *rotate* = 0|90|180|270|mirror|mirror-90|mirror-180|mirror-270
 	Turn the picture clockwise, after mirroring it left to right. By default
-	it follows the panel's orientation.
+	it follows the panel's orientation. xrandr's normal, right, inverted and
+	left mean 0, 90, 180 and 270.
 
 *vrr* = on|off
 	Vary the refresh rate. By default that is up to *dispctl run --vrr*.
@@ -38,7 +44,8 @@ section wins over the monitor's, and that over [\*]. A comment starts with # or
 
 *splash* = _FILE_
 	A PNG image of up to 8192 pixels a side, which the daemon shows until the
-	first app presents. A relative path starts at this file's folder.
+	first app presents. A relative path starts at this file's folder. Under
+	systemd the daemon sees nothing in _/home_, _/root_ or _/tmp_.
 
 # EXAMPLE
 

@@ -5,14 +5,16 @@
 #include "base/error.hpp"
 #include "present/capabilities.hpp"
 #include "present/names.hpp"
+#include "present/spellings.hpp"
 
 namespace dispd::client {
 namespace {
 
 template <typename Field, typename Value>
-void read_variable(const char* variable, Field& field, Value (*parse)(std::string_view)) {
+void read_variable(const char* variable, Field& field, Value (*parse)(std::string_view),
+                   bool (*is_default)(std::string_view) = is_auto) {
     try {
-        if (const auto text = environment(variable)) field = parse(*text);
+        if (const auto text = environment(variable); text && !is_default(*text)) field = parse(*text);
     } catch (const Error& error) {
         fail(error.code(), "{}: {}", variable, error.what());
     }
@@ -35,8 +37,9 @@ std::vector<DisplayInfo> choose_displays(std::vector<DisplayInfo> all, const Ove
 }  // namespace
 
 Overrides Overrides::from_environment() {
-    Overrides overrides{.display = environment("DISPD_DISPLAY")};
-    read_variable("DISPD_MODE", overrides.mode, parse_mode);
+    Overrides overrides;
+    read_variable("DISPD_DISPLAY", overrides.display, trimmed);
+    read_variable("DISPD_MODE", overrides.mode, parse_mode, is_auto_mode);
     read_variable("DISPD_PRESENT_MODE", overrides.present_mode, parse_present_mode);
     read_variable("DISPD_ROTATE", overrides.rotate, parse_transform);
     read_variable("DISPD_BUFFER_PATH", overrides.path, parse_buffer_path);
@@ -48,17 +51,7 @@ Overrides Overrides::from_environment() {
 }
 
 const DisplayInfo& require_display(std::span<const DisplayInfo> displays, std::string_view name) {
-    name = trimmed(name);
-    for (const DisplayInfo& display : displays) {
-        if (equal_ignoring_case(display.name, name)) return display;
-    }
-    std::vector<std::string> known;
-    for (const DisplayInfo& display : displays) {
-        const std::string& monitor = display.monitor.name;
-        if (!monitor.empty() && equal_ignoring_case(monitor, name)) return display;
-        known.push_back(monitor.empty() ? display.name : formatted("{} ({})", display.name, printable(monitor)));
-    }
-    fail(ErrorCode::not_found, "there is no display \"{}\". Choose one of: {}.", printable(name), joined(known));
+    return *displays_named(displays, name).front();
 }
 
 std::vector<DisplayInfo> app_view(std::vector<DisplayInfo> all, const Overrides& overrides) {

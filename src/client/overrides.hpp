@@ -21,7 +21,7 @@ struct Overrides {
     [[nodiscard]] static Overrides from_environment();
 };
 
-/// The display with this connector or monitor name, in any letter case, or an Error that lists those that exist.
+/// The first of displays_named().
 [[nodiscard]] const DisplayInfo& require_display(std::span<const DisplayInfo> displays, std::string_view name);
 
 /// The displays that an app gets to see, out of all that the service has: those with a monitor, or, so that a kiosk

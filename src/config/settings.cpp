@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "config/config.hpp"
 #include "present/names.hpp"
+#include "present/spellings.hpp"
 
 namespace dispd {
 namespace {
@@ -34,14 +35,14 @@ void take_if_set(std::optional<Value>& target, const std::optional<Value>& sourc
 
 void apply_setting(DisplaySettings& settings, std::string_view key, std::string_view value) {
     value = trimmed(value);
+    const auto name = lower_case(trimmed(key));
     const auto set = [&](auto& field, auto parse) {
-        if (equal_ignoring_case(value, "auto")) {
+        if (name == "mode" ? is_auto_mode(value) : is_auto(value)) {
             field.reset();
         } else {
             field = parse(value);
         }
     };
-    const auto name = lower_case(trimmed(key));
     if (name == "mode") return set(settings.mode, parse_mode);
     if (name == "rotate") return set(settings.rotate, parse_transform);
     if (name == "vrr") return set(settings.vrr, parse_switch);
@@ -64,9 +65,9 @@ std::vector<std::pair<std::string, std::string>> spelled_out(const DisplaySettin
 
 DisplaySettings Config::settings_for(std::string_view connector, std::string_view monitor) const {
     DisplaySettings result;
-    for (const std::string_view name : {std::string_view("*"), monitor, connector}) {
+    for (const Naming way : {Naming::none, Naming::monitor, Naming::other_spelling, Naming::connector}) {
         for (const auto& [display, settings] : sections) {
-            if (!equal_ignoring_case(display, name)) continue;
+            if (way == Naming::none ? display != "*" : how_named(display, connector, monitor) != way) continue;
             take_if_set(result.mode, settings.mode);
             take_if_set(result.rotate, settings.rotate);
             take_if_set(result.vrr, settings.vrr);

@@ -31,6 +31,20 @@ std::optional<Mode> best_of_size(std::span<const Mode> modes, Extent extent, Mil
     return best;
 }
 
+/// By size first, and then by rate.
+std::vector<std::string> nearest_few(std::vector<Mode> modes, const ModeRequest& request) {
+    constexpr std::size_t few = 4;
+    const Mode wanted = assumed_mode(request);
+    const auto gap = [](std::uint32_t a, std::uint32_t b) { return std::max(a, b) - std::min(a, b); };
+    std::ranges::stable_sort(modes, {}, [&](const Mode& mode) {
+        return std::pair(gap(mode.extent.width, wanted.extent.width) + gap(mode.extent.height, wanted.extent.height),
+                         distance(mode.refresh, wanted.refresh));
+    });
+    std::vector<std::string> names;
+    for (const Mode& mode : std::span(modes).first(std::min(few, modes.size()))) names.push_back(to_string(mode));
+    return names;
+}
+
 }  // namespace
 
 Duration period_of(Millihertz refresh) {
@@ -55,11 +69,10 @@ std::optional<Mode> find_mode(std::span<const Mode> modes, const ModeRequest& re
 Mode require_mode(const DisplayInfo& display, const ModeRequest& request) {
     if (const auto mode = find_mode(display.modes, request)) return *mode;
     if (!display.connected) return assumed_mode(request);
-    std::vector<std::string> names;
-    names.reserve(display.modes.size());
-    for (const Mode& mode : display.modes) names.push_back(to_string(mode));
-    fail(ErrorCode::not_found, "{} has no mode {}. Choose one of: {}.", display.name, to_string(request),
-         joined(names));
+    const std::vector<std::string> names = nearest_few(display.modes, request);
+    fail(ErrorCode::not_found, "{} has no mode {}. {}: {}.{}", display.name, to_string(request),
+         names.size() < display.modes.size() ? "The nearest are" : "Choose one of", joined(names),
+         names.size() < display.modes.size() ? " `dispctl modes` lists all." : "");
 }
 
 Mode assumed_mode(const std::optional<ModeRequest>& request) {

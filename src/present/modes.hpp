@@ -27,7 +27,7 @@ void sort_modes(std::vector<Mode>& modes, std::optional<Mode> preferred);
 /// The mode that a person means. A rate matches to the digits given, so 60 may find 59.94 but 59.94 never finds 60.
 /// With no rate it is the preferred mode if that has the size, and else the fastest of that size.
 [[nodiscard]] std::optional<Mode> find_mode(std::span<const Mode> modes, const ModeRequest& request);
-/// The same, or an Error that lists the display's modes. A display with no monitor takes any mode.
+/// The same, or an Error that offers the nearest modes. A display with no monitor takes any mode.
 [[nodiscard]] Mode require_mode(const DisplayInfo& display, const ModeRequest& request);
 /// The mode to run while there is no monitor to ask.
 [[nodiscard]] Mode assumed_mode(const std::optional<ModeRequest>& request);

@@ -1,7 +1,6 @@
 #include "present/names.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "base/error.hpp"
 
@@ -30,37 +29,6 @@ Enum parse_word(const Words<Count>& words, std::string_view text, std::string_vi
     if (found != words.end()) return static_cast<Enum>(found - words.begin());
     fail(ErrorCode::invalid, "\"{}\" is not {}. Use one of: {}.", printable(text), what,
          joined({words.begin(), words.end()}));
-}
-
-std::optional<std::uint32_t> whole_number(std::string_view digits) {
-    std::uint32_t value = 0;
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-    if (error != std::errc() || end != digits.data() + digits.size()) return {};
-    return value;
-}
-
-std::optional<Extent> read_extent(std::string_view text) {
-    for (const std::string_view times : {"x", "×"}) {
-        const std::size_t at = text.find(times);
-        if (at == std::string_view::npos) continue;
-        const std::uint32_t width = whole_number(trimmed(text.substr(0, at))).value_or(0);
-        const std::uint32_t height = whole_number(trimmed(text.substr(at + times.size()))).value_or(0);
-        if (width > 0 && height > 0 && width <= max_side && height <= max_side) return Extent{width, height};
-    }
-    return {};
-}
-
-std::optional<Millihertz> read_refresh(std::string_view text) {
-    if (text.ends_with("hz")) text.remove_suffix(2);
-    text = trimmed(text);
-    const std::size_t point = text.find_first_of(".,");
-    std::string fraction(point == std::string_view::npos ? "" : text.substr(point + 1));
-    const auto hertz = whole_number(text.substr(0, point));
-    if (!hertz || fraction.find_first_not_of("0123456789") != std::string::npos) return {};
-    fraction.resize(4, '0');
-    const std::uint64_t value = std::uint64_t{*hertz} * 1000 + (*whole_number(fraction) + 5) / 10;
-    if (value < min_refresh.value || value > max_refresh.value) return {};
-    return Millihertz{static_cast<std::uint32_t>(value)};
 }
 
 }  // namespace
@@ -120,10 +88,6 @@ PresentMode parse_present_mode(std::string_view text) {
     return parse_word<PresentMode>(present_mode_words, text, "a present mode");
 }
 
-Transform parse_transform(std::string_view text) {
-    return parse_word<Transform>(transform_words, text, "a rotation");
-}
-
 BufferPath parse_buffer_path(std::string_view text) {
     return parse_word<BufferPath>(path_words, text, "a buffer path");
 }
@@ -134,19 +98,6 @@ Pace parse_pace(std::string_view text) {
 
 bool parse_switch(std::string_view text) {
     return parse_word<unsigned>(switch_words, text, "a switch") % 2 == 0;
-}
-
-ModeRequest parse_mode(std::string_view text) {
-    const std::string lowered = lower_case(trimmed(text));
-    const std::string_view mode = lowered;
-    const std::size_t at = mode.find('@');
-    const bool has_rate = at != std::string_view::npos;
-    const auto extent = read_extent(mode.substr(0, at));
-    const auto refresh = has_rate ? read_refresh(mode.substr(at + 1)) : std::nullopt;
-    if (extent && (refresh || !has_rate)) return {*extent, refresh};
-    fail(ErrorCode::invalid,
-         "\"{}\" is not a mode. Write it as 1920x1080 or 1920x1080@59.94, with sides of 1 to {} and {} to {} Hz.",
-         printable(text), max_side, to_string(min_refresh), to_string(max_refresh));
 }
 
 }  // namespace dispd

@@ -29,7 +29,7 @@ namespace dispd {
 [[nodiscard]] Pace parse_pace(std::string_view text);
 /// on, off, yes, no, true, false, 1, 0
 [[nodiscard]] bool parse_switch(std::string_view text);
-/// 1920x1080, 1920x1080@60, 1920 x 1080 @ 59,94 Hz
+/// 1920x1080, 1920 x 1080 @ 59,94 Hz, 1080p60, and as other tools write them
 [[nodiscard]] ModeRequest parse_mode(std::string_view text);
 
 }  // namespace dispd

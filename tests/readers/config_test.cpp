@@ -34,7 +34,7 @@ TEST(Config, ReadsEveryKey) {
 }
 
 TEST(Config, EncodingAndLineEndsMakeNoDifference) {
-    for (const auto& text : testing::saved_every_way(clean_config)) {
+    for (const auto& text : test::saved_every_way(clean_config)) {
         EXPECT_EQ(hdmi_settings(text), hdmi_settings(clean_config)) << text;
     }
 }
@@ -53,13 +53,26 @@ TEST(Config, HashInsideQuotesOrAHeadingIsNoComment) {
 }
 
 TEST(Config, Utf16KeepsCharactersBeyondAscii) {
-    const auto text = "\xff\xfe" + testing::widened("[*]\nsplash=/", 2, false) + std::string("\xe9\0\x3d\xd8\0\xde", 6);
+    const auto text = "\xff\xfe" + test::widened("[*]\nsplash=/", 2, false) + std::string("\xe9\0\x3d\xd8\0\xde", 6);
     EXPECT_EQ(hdmi_settings(text).splash, "/\u00e9\U0001f600");
 }
 
 TEST(Config, ConnectorWinsOverMonitorAndThatOverStarKeyByKey) {
     const auto settings = hdmi_settings("[HDMI-A-1]\norder=1\n[wall]\norder=2\nrotate=90\n[*]\nrotate=180\nvrr=on\n");
     EXPECT_EQ(settings, (DisplaySettings{.rotate = Transform::rotate_90, .vrr = true, .order = 1}));
+}
+
+TEST(Config, TakesOtherToolsSpellings) {
+    const DisplaySettings expected{ModeRequest{{1920, 1080}, Millihertz{60000}}, Transform::rotate_270};
+    for (const std::string heading : {"card1-HDMI-A-1", "HDMI-1", "hdmi1", "Wall (HDMI-A-1)"}) {
+        EXPECT_EQ(hdmi_settings("[" + heading + "]\nmode = \"1920x1080_60.00\"\nrotate = left"), expected) << heading;
+    }
+    EXPECT_EQ(hdmi_settings("[HDMI-2]\norder = 1\n[HDMI-A-1]\nmode = preferred"), DisplaySettings{});
+}
+
+TEST(Config, OtherSpellingWinsOverTheMonitorAndLosesToTheKernels) {
+    const auto settings = hdmi_settings("[HDMI-A-1]\norder=1\n[HDMI-1]\norder=2\nrotate=90\n[Wall]\nrotate=180\n");
+    EXPECT_EQ(settings, (DisplaySettings{.rotate = Transform::rotate_90, .order = 1}));
 }
 
 TEST(Config, RelativeSplashLiesBesideTheFile) {

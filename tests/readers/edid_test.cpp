@@ -109,7 +109,7 @@ TEST(EdidDump, ReadsWhatEachToolPrints) {
     const auto bytes = hdr_edid();
     expect_lobby_monitor(bytes);
     expect_lobby_monitor(dumped(bytes, "{1}", 16, ""));
-    expect_lobby_monitor(testing::replaced(dumped(bytes, "{1}\n", 1, " "), " ", "\n"));
+    expect_lobby_monitor(test::replaced(dumped(bytes, "{1}\n", 1, " "), " ", "\n"));
     expect_lobby_monitor("HDMI-1 connected\n\tEDID:\n" + dumped(bytes, "\t\t{1}\n", 16, "") + "\tmax bpc: 12\n");
     expect_lobby_monitor(dumped(bytes, "{0:08x}: {1}  abcd ..: 12\n", 2, " ").replace(51, 4, "...."));
     expect_lobby_monitor(dumped(bytes, "{0:07o} {1}\n", 1, " ") + "0000400\n");
@@ -129,13 +129,13 @@ TEST(EdidDump, HexdumpMaySwapBytesAndSqueezeRows) {
 
 TEST(EdidDump, EncodingCaseAndLineEndsMakeNoDifference) {
     auto text = "edid-decode (hex):\n\n" + dumped(hdr_edid(), "{1}\n", 1, " ") + "\n----------------\n\n  12 34\n";
-    for (const auto& saved : testing::saved_every_way(text)) expect_lobby_monitor(saved);
+    for (const auto& saved : test::saved_every_way(text)) expect_lobby_monitor(saved);
     std::ranges::transform(text, text.begin(), [](char c) { return static_cast<char>(std::toupper(c)); });
     expect_lobby_monitor(text);
 }
 
 TEST(EdidDump, ColourCodesAndNulsAreSkipped) {
-    expect_lobby_monitor(testing::replaced(dumped(hdr_edid(), "\x1b[1;31m{1}\x1b[0m\n", 1, " "), "\n", "\0\n"s));
+    expect_lobby_monitor(test::replaced(dumped(hdr_edid(), "\x1b[1;31m{1}\x1b[0m\n", 1, " "), "\n", "\0\n"s));
 }
 
 TEST(EdidDump, StrayCharacterIsNamedByLine) {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace dispd::testing {
+namespace dispd::test {
 
 inline std::string replaced(std::string text, std::string_view from, std::string_view to) {
     for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
@@ -37,4 +37,4 @@ inline std::vector<std::string> saved_every_way(const std::string& ascii) {
             std::string("\xff\xfe\0\0", 4) + widened(ascii, 4, false)};
 }
 
-}  // namespace dispd::testing
+}  // namespace dispd::test
