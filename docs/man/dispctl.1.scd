@@ -18,7 +18,12 @@ inside an app. The queries, *run*, *test* and *doctor* also work with none.
 A _DISPLAY_ is a connector, such as HDMI-A-1, or a monitor's name, in any
 letter case. *--display* _DISPLAY_ means the same. Without one, *vblank*,
 *screenshot*, *test* and *run* take the first display that has a monitor, and
-the other commands, and *test --report*, take all.
+the other commands, and *test --report*, take all. So it is with a name that
+several monitors have.
+
+Connectors, modes and rotations may be spelt as other tools spell them, such as
+card1-HDMI-A-1, HDMI-1, 1080p60, 1920x1080M@60 and left. *auto* means the
+default. *dispctl help* [_COMMAND_] is the same as *--help*.
 
 *--virtual* _MODE_
 	Use a display in memory, such as 1280x720@60. Join several with *+*.
@@ -97,8 +102,9 @@ Queries disturb nothing, even while another program has the card.
 
 *doctor*
 	Check the way from card to Vulkan layer, and say how to mend the first
-	thing that is wrong. Also show the service's notes, and the contiguous
-	memory pool where a card allocates from it.
+	thing that is wrong. Warn of each monitor that is dark, each setting that
+	has no effect, and each of the service's notes. Show the contiguous memory
+	pool where a card allocates from it.
 
 # RUNNING AN APP
 

@@ -167,3 +167,41 @@ def test_doctor_walks_every_step(served):
 def test_doctor_stops_at_the_first_fault_and_says_how_to_mend_it(served, variable, step):
     last = served.ctl("doctor", status=1, env={variable: "1"}).stdout.splitlines()[-1]
     assert last.split()[:2] == ["FAILED", step] and variable in last and "Unset it" in last
+
+
+def test_doctor_says_that_all_is_well_only_while_no_monitor_is_dark(served):
+    assert "All is well" in served.ctl("doctor").stdout
+    served.ctl("power", "off", SECOND)
+    output = served.ctl("doctor").stdout
+    assert f"warning monitor  {SECOND} is powered off" in output and "All is well" not in output
+
+
+@pytest.mark.parametrize("text, said", [
+    ("[HDMI-1]\nrotate = 90", "[HDMI-1] has no effect"), ("[Virtual-1]\nmode = 1080p", "320x240@60"),
+    ("[*]\nsplash = missing.png", "missing.png")])
+def test_doctor_finds_a_setting_that_has_no_effect(machine, text, said):
+    machine.config.write_text(text)
+    machine.start_daemon()
+    output = machine.ctl("doctor").stdout
+    warning, = (line for line in output.splitlines() if line.startswith("warning config"))
+    assert said in warning and "All is well" not in output
+
+
+def test_other_tools_spellings_hold_in_the_file_in_flags_and_in_variables(machine):
+    machine.config.write_text("[card0-Virtual-2]\nrotate = inverted\n")
+    machine.start_daemon()
+    assert machine.json("status", "Virtual2")["displays"][0]["name"] == SECOND
+    assert [display["rotate"] for display in machine.json("list")["displays"]] == ["0", "180"]
+    env = {"DISPD_DISPLAY": "Virtual display (Virtual-2)", "DISPD_MODE": "160x120M@60"}
+    machine.ctl("test", "--rotate", "right", "--count", 1, env=env)
+    wait_until(lambda: machine.status(SECOND)["frames"]["shown"])
+    assert screenshot(machine, SECOND).getpixel((155, 5)) == RED
+    assert "at 320x240@60" in machine.ctl("test", "auto", "--mode", "auto", "--count", 1, env=env).stdout
+
+
+def test_monitors_of_one_name_are_all_meant_or_the_choice_is_told(served):
+    served.ctl("set", "Virtual display", "rotate=left")
+    assert [display["rotate"] for display in served.json("list")["displays"]] == ["270", "270"]
+    assert f"the one on {FIRST}" in served.ctl("run", "--display", "virtual display", "true").stderr
+    served.ctl("power", "off", "Virtual display")
+    wait_until(lambda: served.status(FIRST)["state"] == served.status(SECOND)["state"] == "off")

@@ -4,8 +4,10 @@ import json
 import re
 import signal
 import subprocess
+import tempfile
 
 import pytest
+from PIL import Image
 
 from cli_support import DISPLAYS, FIRST, PATIENCE, SECOND, SOURCE
 
@@ -102,6 +104,18 @@ def test_config_warns_of_a_splash_that_cannot_be_read(machine):
     assert "[*] will have no splash" in machine.ctl("config").stderr
 
 
+def test_config_warns_of_a_splash_that_the_units_sandbox_hides(machine):
+    with tempfile.NamedTemporaryFile(dir="/tmp", suffix=".png") as logo:
+        Image.new("RGB", (2, 2)).save(logo.name)
+        machine.config.write_text(f"[*]\nsplash = {logo.name}\n")
+        assert "cannot see /tmp/" in machine.ctl("config").stderr
+
+
+@pytest.mark.parametrize("command", [[], ["run"], ["test"]])
+def test_help_is_a_command_too(machine, command):
+    assert machine.ctl("help", *command).stdout == machine.ctl(*command, "--help").stdout
+
+
 def test_output_that_cannot_be_written_is_a_failure(served):
     with open("/dev/full", "w") as full:
         assert "No space left" in served.ctl("list", stdout=full, status=1).stderr
@@ -114,7 +128,8 @@ def test_output_that_cannot_be_written_is_a_failure(served):
     ("set DP-1 colour=red", "mode, rotate"), ("run", "name the app"), ("run --", "name the app"),
     ("run --rotate 45 -- true", "90, 180"), ("run --rotat 90 -- true", "--rotat"),
     ("run --present-mode fast true", "mailbox"), ("test --report", "--report"),
-    ("test --report a.json --count 3", "excludes"),
+    ("test --report a.json --count 3", "excludes"), ("run --rotate portrait true", "panel"),
+    ("list --virtual auto", "1920x1080"),
 ])
 def test_wrong_call_exits_with_2_and_one_line(machine, call, remedy):
     done = machine.ctl(*call.split(), status=2)

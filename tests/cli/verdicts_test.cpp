@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "present/modes.hpp"
-#include "verdicts/report.hpp"
+#include "report/verdicts/report.hpp"
 #include "virtual/virtual_backend.hpp"
 
 namespace dispd::ctl::report {

@@ -86,7 +86,8 @@ def test_unprivileged_kiosk_app_is_on_screen(guest):
 def test_kiosk_command_takes_a_path_and_arguments(guest):
     case = guest.case("own-command")
     assert_is_running(case, "shop", assert_is_the_pattern)
-    assert "dispd drives Virtual-1 for dispctl" in case.text("well")
+    assert "dispd drives Virtual-1 for dispctl" in case.text("well") and "All is well" in case.text("well")
+    assert "cannot see /home/" in case.text("hidden-splash") and "All is well" not in case.text("hidden-splash")
 
 
 def test_killed_app_leaves_its_frame_up_and_comes_back(guest):
@@ -131,7 +132,7 @@ def test_stopping_the_units_brings_the_console_back(guest):
 
 def test_doctor_names_the_first_fault_and_its_remedy(guest):
     case = guest.case("doctor")
-    assert "All is well" in case.text("well")
+    assert re.search(r"(?s)warning config +splash has no effect.*Apps can run", case.text("well"))
     assert re.match(r"card .*video", failure(case, "outsider"))
     assert re.match(r"service .*video", failure(case, "outside-the-socket"))
     assert re.match(r"monitor .*Virtual-1.*cable", failure(case, "unplugged"))

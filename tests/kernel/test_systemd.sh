@@ -107,6 +107,9 @@ own_command() {
   wait_for 10 metric_is 'app="dispctl"'
   look shop
   ctl doctor >well
+  cp /usr/local/splash.png /home/logo.png
+  printf '[*]\nsplash = /home/logo.png\n' >hidden.conf
+  DISPD_CONFIG=hidden.conf ctl doctor >hidden-splash
 }
 
 reload() {

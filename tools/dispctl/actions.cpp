@@ -6,6 +6,8 @@
 #include "connect.hpp"
 #include "output.hpp"
 #include "png/png.hpp"
+#include "present/spellings.hpp"
+#include "splash.hpp"
 
 namespace dispd::ctl {
 
@@ -27,15 +29,21 @@ void set_power(const Arguments& arguments) {
 
 void change_settings(const Arguments& arguments) {
     auto session = running_service("change a setting");
-    const auto display = named_or_first(session, arguments.display);
+    const auto displays = arguments.display.empty() || is_auto(arguments.display)
+                              ? std::vector{named_or_first(session, {})}
+                              : named_or_all(session, arguments.display);
     // All are checked before any is made.
     for (const auto& [key, value] : arguments.settings) {
         DisplaySettings settings;
         apply_setting(settings, key, value);
-        if (settings.mode && display.connected) std::ignore = require_mode(display, *settings.mode);
-        if (settings.splash) std::ignore = read_png(*settings.splash);
+        for (const auto& display : displays) {
+            if (settings.mode && display.connected) std::ignore = require_mode(display, *settings.mode);
+        }
+        if (settings.splash) require_splash(*settings.splash, is_sandboxed(session.service()));
     }
-    for (const auto& [key, value] : arguments.settings) session.configure(display.name, key, value);
+    for (const auto& display : displays) {
+        for (const auto& [key, value] : arguments.settings) session.configure(display.name, key, value);
+    }
 }
 
 }  // namespace dispd::ctl

@@ -8,6 +8,7 @@
 #include "commands.hpp"
 #include "config/config.hpp"
 #include "present/names.hpp"
+#include "present/spellings.hpp"
 #include "virtual/virtual_backend.hpp"
 
 namespace dispd::ctl {
@@ -30,7 +31,7 @@ std::pair<std::string, std::string> parse_setting(std::string_view text) {
     const auto key = lower_case(trimmed(text.substr(0, equals)));
     std::string value(trimmed(text.substr(equals + 1)));
     // The service has another working directory.
-    if (key == "splash" && !value.empty() && lower_case(value) != "auto") value = std::filesystem::absolute(value);
+    if (key == "splash" && !value.empty() && !is_auto(value)) value = std::filesystem::absolute(value);
     DisplaySettings scratch;
     apply_setting(scratch, key, value);
     return {key, value};
@@ -41,7 +42,7 @@ class Syntax {
 public:
     Syntax(CLI::App& app, Arguments& arguments) : app_(app), arguments_(arguments) {
         variable("--virtual", "MODE", "DISPD_VIRTUAL", parse_virtual_displays,
-                 "Use a display in memory, such as 1280x720@60");
+                 "Use a display in memory, such as 1280x720@60", nullptr);
     }
 
     Syntax command(const char* name, void (*function)(const Arguments&), const char* help) {
@@ -63,9 +64,10 @@ public:
     }
 
     template <typename Parse>
-    Syntax& variable(const char* flag, const char* placeholder, const char* name, Parse parse, const char* help) {
-        value(flag, placeholder, help, [&arguments = arguments_, name, parse](const std::string& text) {
-            std::ignore = parse(text);
+    Syntax& variable(const char* flag, const char* placeholder, const char* name, Parse parse, const char* help,
+                     bool (*is_default)(std::string_view) = is_auto) {
+        value(flag, placeholder, help, [&arguments = arguments_, name, parse, is_default](const std::string& text) {
+            if (is_default == nullptr || !is_default(text)) std::ignore = parse(text);
             arguments.variables[name] = text;
         });
         return *this;
@@ -100,11 +102,12 @@ public:
     }
 
     Syntax& presentation() {
-        return variable("--mode", "MODE", "DISPD_MODE", parse_mode, "Such as 1920x1080 or 1920x1080@59.94")
+        return variable("--mode", "MODE", "DISPD_MODE", parse_mode, "Such as 1920x1080@59.94, 1080p60 or auto",
+                        is_auto_mode)
             .variable("--present-mode", "NAME", "DISPD_PRESENT_MODE", parse_present_mode,
                       "fifo, fifo-relaxed, mailbox or immediate")
             .variable("--rotate", "ANGLE", "DISPD_ROTATE", parse_transform,
-                      "Clockwise: 0, 90, 180, 270, mirror, mirror-90, ...")
+                      "Clockwise: 0, 90, 180, 270, left, right, mirror, ...")
             .variable("--pace", "NAME", "DISPD_PACE", parse_pace, "low-latency starts each FIFO frame just in time")
             .switch_on("--vrr", "DISPD_VRR", "Vary the refresh rate, where the display can");
     }
@@ -214,12 +217,16 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     declare_queries(top);
     declare_actions(top, arguments);
 
+    std::vector<std::string> words(argv + 1, argv + argc);
+    if (!words.empty() && words[0] == "help") {
+        words.erase(words.begin());
+        words.emplace_back("--help");
+    }
     // What follows "--" is the app's, even if it looks like one of dispctl's own words.
-    const std::vector<std::string> words(argv + 1, argv + argc);
     const auto dashes = std::find(std::find(words.begin(), words.end(), "run"), words.end(), "--");
     const auto chosen = [&] { return app.get_subcommands().empty() ? &app : app.get_subcommands()[0]; };
     try {
-        app.parse(static_cast<int>(dashes - words.begin()) + 1, argv);
+        app.parse(std::vector(std::make_reverse_iterator(dashes), words.rend()));
         if (arguments.command == nullptr) throw CLI::ValidationError("name a command, such as list, run or doctor");
         if (run.parsed()) arguments.app = app_command(run.remaining(), {dashes, words.end()});
         if (arguments.json && chosen()->get_option_no_throw("--json") == nullptr) throw CLI::ExtrasError({"--json"});

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "output.hpp"
+#include "present/spellings.hpp"
 
 namespace dispd::ctl {
 
@@ -38,14 +40,24 @@ client::Session running_service(std::string_view purpose) {
 
 std::vector<DisplayInfo> named_or_all(client::Session& session, const std::string& name) {
     auto all = session.all_displays();
-    if (name.empty()) return all;
-    return {client::require_display(all, name)};
+    if (name.empty() || is_auto(name)) return all;
+    std::vector<DisplayInfo> named;
+    for (const DisplayInfo* display : displays_named(all, name)) named.push_back(*display);
+    return named;
 }
 
 DisplayInfo named_or_first(client::Session& session, const std::string& name) {
     const auto displays = named_or_all(session, name);
     const auto usable = std::ranges::find_if(displays, [](const auto& one) { return one.connected && one.enabled; });
-    return usable != displays.end() ? *usable : displays.at(0);
+    const DisplayInfo& first = usable != displays.end() ? *usable : displays.at(0);
+    warn_if_shared(displays, name, first);
+    return first;
+}
+
+void warn_if_shared(const std::vector<DisplayInfo>& displays, const std::string& name, const DisplayInfo& taken) {
+    if (name.empty() || is_auto(name) || displays_named(displays, name).size() < 2) return;
+    warn(formatted("several monitors are called {}, and this is the one on {}. Name a connector to choose another.",
+                   name, taken.name));
 }
 
 std::vector<DisplayStatus> statuses(client::Session& session, const std::vector<DisplayInfo>& displays) {

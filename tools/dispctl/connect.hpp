@@ -15,10 +15,12 @@ namespace dispd::ctl {
 /// The running service, or an Error that says `purpose` needs one.
 [[nodiscard]] client::Session running_service(std::string_view purpose);
 
-/// The display with this name, or all if it is empty.
+/// The displays with this name, or all if it is empty.
 [[nodiscard]] std::vector<DisplayInfo> named_or_all(client::Session& session, const std::string& name);
 /// The display with this name, or if it is empty the one that an app would get.
 [[nodiscard]] DisplayInfo named_or_first(client::Session& session, const std::string& name);
+/// For a command that takes one display, where `name` fits several.
+void warn_if_shared(const std::vector<DisplayInfo>& displays, const std::string& name, const DisplayInfo& taken);
 
 [[nodiscard]] std::vector<DisplayStatus> statuses(client::Session& session, const std::vector<DisplayInfo>& displays);
 

@@ -9,6 +9,8 @@
 #include "connect.hpp"
 #include "drm/holder.hpp"
 #include "output.hpp"
+#include "splash.hpp"
+#include "symptoms.hpp"
 #include "system.hpp"
 #include "vulkan_probe.hpp"
 
@@ -25,15 +27,21 @@ void check(std::string_view name, const std::function<std::string()>& step) {
     }
 }
 
-/// For what does not keep apps off the screen, but may surprise.
-void remark(std::string_view name, std::string_view text) {
-    print(formatted("note    {:<8} {}\n", name, printable(text)));
-}
+/// What does not end the walk, but keeps all from being well.
+class Warnings {
+public:
+    void add(std::string_view name, const Symptoms& symptoms) {
+        for (const auto& text : symptoms) print(formatted("warning {:<8} {}\n", name, printable(text)));
+        count_ += symptoms.size();
+    }
+    [[nodiscard]] bool any() const { return count_ > 0; }
 
-std::string check_config() {
-    const auto config = read_default_config();
-    if (config.sections.empty()) return "no settings";
-    return environment("DISPD_CONFIG").value_or(system_config);
+private:
+    std::size_t count_ = 0;
+};
+
+std::string describe_config(const Config& config) {
+    return config.sections.empty() ? "no settings" : environment("DISPD_CONFIG").value_or(system_config);
 }
 
 std::string check_cards(const std::vector<DisplayInfo>& displays) {
@@ -100,7 +108,17 @@ std::string check_monitor(client::Session& session, const std::vector<DisplayInf
          joined(connectors));
 }
 
-void check_pool(const std::vector<DisplayInfo>& displays) {
+void check_splashes(const Config& config, const client::ServiceInfo& service, Warnings& warnings) {
+    for (const auto& [heading, settings] : config.sections) {
+        try {
+            if (settings.splash) require_splash(*settings.splash, is_sandboxed(service));
+        } catch (const Error& error) {
+            warnings.add("config", {formatted("[{}] has no splash: {}", heading, error.what())});
+        }
+    }
+}
+
+void check_pool(const std::vector<DisplayInfo>& displays, Warnings& warnings) {
     // An app that makes its four images anew has both sets for a moment, and the console keeps one image.
     constexpr std::uint64_t images = 2 * 4 + 1;
     constexpr std::uint64_t mebibyte = 1U << 20U;
@@ -117,11 +135,11 @@ void check_pool(const std::vector<DisplayInfo>& displays) {
     const auto state = formatted("buffers come from the contiguous pool, which has {} of {} MiB free",
                                  pool->free_bytes / mebibyte, pool->total_bytes / mebibyte);
     if (needed <= pool->total_bytes) return check("memory", [&] { return std::string(state); });
-    remark("memory", formatted("{}. An app can need {} MiB. Add cma={}M to the kernel's command line.", state,
-                               (needed + mebibyte - 1) / mebibyte, std::bit_ceil(2 * needed / mebibyte + 1)));
+    warnings.add("memory", {formatted("{}. An app can need {} MiB. Add cma={}M to the kernel's command line.", state,
+                                      (needed + mebibyte - 1) / mebibyte, std::bit_ceil(2 * needed / mebibyte + 1))});
 }
 
-void check_displays() {
+void check_displays(const Config& config, Warnings& warnings) {
     std::unique_ptr<client::Session> session;
     std::vector<DisplayInfo> displays;
     check("service", [&] {
@@ -133,21 +151,33 @@ void check_displays() {
         return check_cards(displays);
     });
     check("master", [&] { return check_master(*session, named_or_first(*session, {})); });
-    check("monitor", [&] { return check_monitor(*session, displays); });
-    check_pool(displays);
-    for (const auto& status : statuses(*session, displays)) {
-        for (const auto& note : status.notes) remark("display", formatted("{}: {}", status.name, note));
+    std::vector<Seen> seen;
+    check("monitor", [&] {
+        auto monitors = check_monitor(*session, displays);
+        for (const auto& display : displays) seen.push_back({display, session->status(display.name)});
+        if (const auto apps = misplaced_apps(seen); !apps.empty()) throw Error(ErrorCode::not_found, joined(apps, " "));
+        return monitors;
+    });
+    const auto service = session->service();
+    warnings.add("monitor", dark_monitors(seen, environment("DISPD_DISPLAY")));
+    warnings.add("config", idle_settings(seen, config, !service.in_app));
+    check_splashes(config, service, warnings);
+    check_pool(displays, warnings);
+    for (const auto& [display, status] : seen) {
+        for (const auto& note : status.notes) warnings.add("display", {formatted("{}: {}", display.name, note)});
     }
 }
 
 }  // namespace
 
 void diagnose(const Arguments& /*arguments*/) {
-    check("config", check_config);
-    check_displays();
+    Config config;
+    Warnings warnings;
+    check("config", [&] { return describe_config(config = read_default_config()); });
+    check_displays(config, warnings);
     check("driver", probe_driver);
     check("layer", probe_layer);
-    print("\nAll is well. Try: dispctl test\n");
+    print(warnings.any() ? "\nApps can run, but see the warnings above.\n" : "\nAll is well. Try: dispctl test\n");
 }
 
 }  // namespace dispd::ctl

@@ -5,7 +5,7 @@
 #include "edid/dump.hpp"
 #include "json.hpp"
 #include "output.hpp"
-#include "png/png.hpp"
+#include "splash.hpp"
 
 namespace dispd::ctl {
 namespace {
@@ -20,7 +20,7 @@ std::string path_of(const std::string& file) {
 /// Only a warning, since the file may be meant for another machine.
 void check_splash(const Config::Section& section) {
     try {
-        if (section.settings.splash) std::ignore = read_png(*section.settings.splash);
+        if (section.settings.splash) require_splash(*section.settings.splash, true);
     } catch (const Error& error) {
         warn(formatted("[{}] will have no splash: {}", section.display, error.what()));
     }

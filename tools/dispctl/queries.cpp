@@ -4,6 +4,7 @@
 #include "connect.hpp"
 #include "json.hpp"
 #include "output.hpp"
+#include "symptoms.hpp"
 
 namespace dispd::ctl {
 namespace {
@@ -16,17 +17,6 @@ void query(const Arguments& arguments, std::string (*as_json)(const Displays&),
     print((arguments.json ? as_json : as_text)(named_or_all(session, arguments.display)));
 }
 
-/// Why apps take other displays before this one.
-std::string prominence_text(const DisplayInfo& display) {
-    switch (display.prominence) {
-        case Prominence::monitor: break;
-        case Prominence::firmware: return "is the firmware's framebuffer";
-        case Prominence::unsensed: return "cannot tell whether a monitor is plugged in";
-        case Prominence::headset: return "is a headset";
-    }
-    return {};
-}
-
 std::string list_text(const Displays& displays) {
     Table table({"DISPLAY", "STATE", "MONITOR", "MODE", ">ROTATE", "CARD", "DRIVER"});
     std::string remarks;
@@ -36,7 +26,7 @@ std::string list_text(const Displays& displays) {
                    display.monitor.name.empty() ? display.monitor.vendor : display.monitor.name,
                    display.modes.empty() ? "" : to_string(display.fixed_mode.value_or(display.modes[0])),
                    std::string(name_of(display.rotation)), display.card, display.driver});
-        if (const auto why = prominence_text(display); display.connected && !why.empty()) {
+        if (const auto why = drawback_of(display.prominence); display.connected && !why.empty()) {
             remarks += printable(formatted("{} {}, so apps prefer other displays.", display.name, why)) + '\n';
         }
     }

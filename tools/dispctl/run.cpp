@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "client/session.hpp"
 #include "commands.hpp"
+#include "connect.hpp"
 #include "layer.hpp"
 #include "output.hpp"
 
@@ -18,6 +19,7 @@ void check_display() {
     client::Session session(client::SessionOptions::from_environment());
     const auto display = session.displays().at(0);
     const auto& overrides = session.overrides();
+    warn_if_shared(session.all_displays(), overrides.display.value_or(""), display);
     if (!display.connected) {
         warn(formatted("{} has no monitor. The picture will appear when one is plugged in.", display.name));
     } else if (overrides.vrr && !display.vrr) {

@@ -10,6 +10,7 @@
 #include "../wait.hpp"
 #include "base/error.hpp"
 #include "base/thread.hpp"
+#include "present/spellings.hpp"
 #include "survey.hpp"
 
 namespace dispd::ctl {
@@ -61,7 +62,7 @@ void write_report(const Arguments& arguments) {
     using namespace report;
     const Time end = std::chrono::steady_clock::now() + time_for_checks;
     auto options = client::SessionOptions::from_environment();
-    if (!arguments.display.empty()) options.overrides.display = arguments.display;
+    if (!arguments.display.empty() && !is_auto(arguments.display)) options.overrides.display = arguments.display;
     Journal journal(arguments.file);
     catch_interrupts();
     std::signal(SIGPIPE, SIG_IGN);
