@@ -23,7 +23,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from witness import Present, Record, presents
+from scanout import Scanout
+from witness import Present, Record, Sample, presents
 
 HERE = Path(__file__).resolve().parent
 SOURCE = HERE.parents[1]
@@ -58,8 +59,12 @@ class Case:
         with Image.open(self.folder / name) as image:
             return np.asarray(image.convert("RGB")).astype(int)
 
-    def witness(self, name: str = "witness.out") -> Record:
+    def witness(self, name: str = "witness.out") -> Record[Sample]:
         return Record.read(self.folder / name)
+
+    def scanout(self, head: int = 0, card: int | str | None = None) -> Scanout:
+        """What the VM's own driver put on one screen."""
+        return Scanout.of(self.folder / "scanout.out", head, card)
 
     def presents(self, name: str = "app.out") -> list[Present]:
         """The frame app's log."""
@@ -101,7 +106,7 @@ def boot(scenario: Path, gpus: Sequence[str] = ("vkms",), *, steady: bool = True
     options: more for kms-vm.
     """
     scenario = Path(scenario).resolve()
-    folder = BUILD / "test-output" / (name or "-".join([scenario.parent.name, scenario.stem, *gpus]))
+    folder = BUILD / "test-output" / (name or "-".join([scenario.parent.name, scenario.stem, *gpus]).replace(",", "-"))
     if os.environ.get("DISPD_REJUDGE") and folder.exists():
         return Guest(folder)
     shutil.rmtree(folder, ignore_errors=True)

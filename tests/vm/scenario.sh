@@ -10,6 +10,8 @@ export MESA_SHADER_CACHE_DIR=/run/shader-cache
 # The guest has no GPU, and loading Mesa's other drivers would take a second of each Vulkan program's start.
 export VK_LOADER_DRIVERS_SELECT='lvp_*'
 mkdir -p "${DISPD_SOCKET%/*}"
+# shellcheck source=tests/vm/mimic.sh
+source "${BASH_SOURCE[0]%/*}/mimic.sh"
 
 # run_case NAME COMMAND...: runs COMMAND under `set -e` in a folder of its own, which ends up as $OUT/NAME with the
 # files `log` and `status`. Whatever the case leaves running is killed. It has CASE_LIMIT seconds of guest time.
@@ -21,6 +23,7 @@ run_case() {
   # The folder is in memory, since writing to the host would disturb what the case measures.
   local folder=/run/cases/$name group=/sys/fs/cgroup/case-$name
   mkdir -p "$folder" "$group"
+  begin_gpu_case
   (
     set -eE
     trap 'echo "failed with status $?: $BASH_COMMAND (${BASH_SOURCE[0]##*/}:$LINENO)" >&2' ERR
@@ -42,6 +45,7 @@ run_case() {
   wait "$runner" "$watchdog" 2>/dev/null
   wait_for 30 grep -qx 'populated 0' "$group/cgroup.events"
   rm -f "$DISPD_SOCKET"
+  end_gpu_case "$folder"
   echo "$status" >"$folder/status"
   cp -rT "$folder" "$OUT/$name"
   rm -r "$folder"

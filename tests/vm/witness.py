@@ -4,6 +4,7 @@ import csv
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
+from typing import Generic, TypeVar
 
 FRAME_MARK = 0xA00000  # as in tests/kernel/programs/frame_colour.hpp
 FRAME_MASK = 0x0FFFFF
@@ -32,26 +33,29 @@ class Sample:
         return frame_of(self.colour)
 
 
+AnySample = TypeVar("AnySample", bound=Sample)
+
+
 @dataclass
-class Record:
+class Record(Generic[AnySample]):
     """All that the witness saw."""
 
-    samples: list[Sample]
+    samples: list[AnySample]
 
-    @classmethod
-    def read(cls, path: Path) -> "Record":
-        return cls([Sample(row["kind"], int(row["sequence"]), int(row["time"]), int(row["framebuffer"]),
-                           int(row["colour"], 16)) for row in rows(path)])
+    @staticmethod
+    def read(path: Path) -> "Record[Sample]":
+        return Record([Sample(row["kind"], int(row["sequence"]), int(row["time"]), int(row["framebuffer"]),
+                              int(row["colour"], 16)) for row in rows(path)])
 
-    def during(self, start: float, end: float = float("inf")) -> "Record":
+    def during(self, start: float, end: float = float("inf")) -> "Record[AnySample]":
         return Record([sample for sample in self.samples if start <= sample.time <= end])
 
     @property
-    def vblanks(self) -> list[Sample]:
+    def vblanks(self) -> list[AnySample]:
         return [sample for sample in self.samples if sample.kind == "vblank"]
 
     @property
-    def arrivals(self) -> list[Sample]:
+    def arrivals(self) -> list[AnySample]:
         """The sample at which each frame of the frame app came on screen, in order."""
         return [next(run) for frame, run in groupby(self.samples, lambda sample: sample.frame) if frame is not None]
 
