@@ -12,8 +12,8 @@ dispd_module(drm
         memory_traits.cpp plane.cpp properties.cpp routing.cpp seat.cpp sysfs.cpp transient_master.cpp vt_hold.cpp
 
         # From a scene to a commit
-        atomic.cpp atomic_request.cpp crtc.cpp display_info.cpp flipper.cpp flusher.cpp hardware.cpp legacy.cpp
-        output.cpp pipe_state.cpp quirks.cpp values.cpp
+        atomic.cpp atomic_request.cpp commit_job.cpp committer.cpp crtc.cpp display_info.cpp flusher.cpp hardware.cpp
+        legacy.cpp output.cpp pipe_state.cpp quirks.cpp values.cpp
     LINKS dispd_device dispd_loop
     USES dispd_edid PkgConfig::libdrm PkgConfig::libudev ${CMAKE_DL_LIBS})
 target_include_directories(dispd_drm PUBLIC ${PROJECT_SOURCE_DIR})

@@ -32,6 +32,8 @@ public:
 
     /// 0 if the buffer was made through another opening, of this card or another.
     [[nodiscard]] std::uint32_t framebuffer_in(const std::shared_ptr<CardFile>& file) const;
+    /// Whether the plane reads other memory than the renderer writes.
+    [[nodiscard]] bool is_shadowed() const { return !memory_.scanout.bytes().empty(); }
     /// Brings what the plane reads up to date. It does nothing for a dma-buf.
     void upload();
 

@@ -3,6 +3,7 @@
 
 #include <xf86drmMode.h>
 
+#include "device/device.hpp"
 #include "drm/properties.hpp"
 
 namespace dispd::drm {
@@ -19,6 +20,10 @@ struct Crtc {
 
 /// The timing that a CRTC is set to, if any.
 [[nodiscard]] std::optional<drmModeModeInfo> read_timing(int fd, std::uint32_t crtc);
+
+/// The latest vblank, if the CRTC is on. Without its `index` among the file's CRTCs, this waits for the CRTC's lock,
+/// which a blocking commit holds until the vblank.
+[[nodiscard]] std::optional<DriverVblank> read_vblank(int fd, std::uint32_t crtc, std::optional<std::uint32_t> index);
 
 /// Makes the gamma table a straight line, through the legacy ioctl.
 void reset_legacy_gamma(int fd, const Crtc& crtc);

@@ -17,9 +17,10 @@ DisplayInfo describe_display(const Hardware& hardware, const Connector& connecto
         .modes = connector.modes(),
         .max_extent = hardware.max_extent,
         .rotation = panel_rotation(connector.orientation),
-        .vblank_source = hardware.vblank ? VblankSource::hardware : VblankSource::timer,
+        .vblank_source = hardware.vblank_source(),
         .tearing = hardware.tearing(),
         .dma_buf = hardware.dma_buf,
+        .uncached = hardware.uncached,
         .prominence = hardware.quirks.firmware ? Prominence::firmware : connector.prominence,
     };
     // A built-in panel has its size in the device tree, and no EDID.

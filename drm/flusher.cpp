@@ -4,30 +4,32 @@
 
 #include <cerrno>
 
-#include "base/thread.hpp"
-
 namespace dispd::drm {
 
-Flusher::Flusher(std::shared_ptr<CardFile> file)
-    : file_(std::move(file)), thread_(start_thread("dispd-flush", [this] { run(); })) {}
-
-Flusher::~Flusher() {
-    flush(stop);
-    thread_.join();
+bool flush_now(const std::shared_ptr<CardFile>& file, KmsBuffer& buffer) {
+    buffer.upload();
+    return drmModeDirtyFB(file->fd(), buffer.framebuffer_in(file), nullptr, 0) != -ENOSYS;
 }
 
-void Flusher::flush(std::uint32_t framebuffer) {
-    request_ = framebuffer;
-    request_.notify_one();
+Flusher::Flusher(EventLoop& loop, std::shared_ptr<CardFile> file)
+    : file_(std::move(file)),
+      lane_(
+          loop, "dispd-flush", Lane::Priority::ordinary,
+          [this] {
+              driver_listens_ = flush_now(file_, *flushing_);
+              return true;
+          },
+          [this] { start_next(); }) {}
+
+void Flusher::flush(std::shared_ptr<KmsBuffer> buffer) {
+    next_ = std::move(buffer);
+    if (!lane_.busy()) start_next();
 }
 
-void Flusher::run() {
-    for (;;) {
-        request_.wait(nothing);
-        const std::uint32_t framebuffer = request_.exchange(nothing);
-        // A driver that reads the buffer afresh at each refresh has no such ioctl, and needs none.
-        if (framebuffer == stop || drmModeDirtyFB(file_->fd(), framebuffer, nullptr, 0) == -ENOSYS) return;
-    }
+void Flusher::start_next() {
+    flushing_ = std::exchange(next_, nullptr);
+    if (flushing_ && !driver_listens_ && !flushing_->is_shadowed()) flushing_.reset();
+    if (flushing_) lane_.start();
 }
 
 }  // namespace dispd::drm

@@ -1,7 +1,9 @@
 #include "drm/hardware.hpp"
 
 #include "base/error.hpp"
+#include "base/text_file.hpp"
 #include "drm/handles.hpp"
+#include "drm/memory_traits.hpp"
 
 namespace dispd::drm {
 namespace {
@@ -19,6 +21,14 @@ bool driver_has_vblank(int fd) {
     std::uint64_t sequence = 0;
     std::uint64_t time = 0;
     return drmCrtcGetSequence(fd, 0, &sequence, &time) != 0 && errno == ENOENT;
+}
+
+bool kernel_sets_margins() {
+    try {
+        return read_file("/proc/cmdline", 1 << 16).find("margin_") != std::string::npos;
+    } catch (const Error&) {
+        return true;
+    }
 }
 
 std::vector<Plane> read_planes(int fd, const Hardware& hardware) {
@@ -54,6 +64,8 @@ Hardware read_hardware(const CardFile& file) {
         .atomic_async_flip = capability(fd, cap_atomic_async_page_flip) != 0,
         .modifiers = capability(fd, DRM_CAP_ADDFB2_MODIFIERS) != 0,
         .dma_buf = (capability(fd, DRM_CAP_PRIME) & DRM_PRIME_CAP_EXPORT) != 0,
+        .uncached = reads_are_slow(file),
+        .boot_margins = kernel_sets_margins(),
     };
     hardware.quirks = quirks_of(hardware.driver);
     hardware.planes = read_planes(fd, hardware);

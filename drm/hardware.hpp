@@ -17,11 +17,18 @@ struct Hardware {
     bool atomic_async_flip = false;  ///< Through the atomic one.
     bool modifiers = false;
     bool dma_buf = false;
+    bool uncached = false;      ///< The CPU reads its buffers slowly.
+    bool boot_margins = false;  ///< The kernel's command line sets margins, or cannot be read.
     Quirks quirks;
     std::vector<Pipe> pipes;    ///< One for each CRTC, in the card's order.
     std::vector<Plane> planes;  ///< All of them, with those that no pipe has.
 
-    [[nodiscard]] Tearing tearing() const { return async_flip || !vblank ? Tearing::flip : Tearing::copy; }
+    [[nodiscard]] bool flips_wait() const { return vblank || quirks.hidden_vblank; }
+    [[nodiscard]] VblankSource vblank_source() const {
+        if (vblank) return VblankSource::hardware;
+        return quirks.hidden_vblank ? VblankSource::flips : VblankSource::timer;
+    }
+    [[nodiscard]] Tearing tearing() const { return async_flip || !flips_wait() ? Tearing::flip : Tearing::copy; }
 };
 
 /// It has no pipes if the card only renders. Throws Error.

@@ -15,61 +15,63 @@ void reset_property(int fd, std::uint32_t object, const Property& property, std:
 }
 
 /// Undoes what the last master may have left. A step that fails is no reason to show nothing.
-void clear_leftovers(const Route& route) {
-    const Crtc& crtc = route.pipe.crtc;
-    drmModeSetCursor(route.fd, crtc.id, 0, 0, 0);
-    for (const Plane& plane : route.hardware.planes) {
-        const PlanePtr raw(drmModeGetPlane(route.fd, plane.info.id));
+void clear_leftovers(const Wiring& wiring) {
+    const Crtc& crtc = wiring.pipe.crtc;
+    drmModeSetCursor(wiring.fd, crtc.id, 0, 0, 0);
+    for (const Plane& plane : wiring.hardware.planes) {
+        const PlanePtr raw(drmModeGetPlane(wiring.fd, plane.info.id));
         if (!raw || raw->crtc_id != crtc.id || plane.type == Plane::Type::primary) continue;
-        drmModeSetPlane(route.fd, plane.info.id, crtc.id, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+        drmModeSetPlane(wiring.fd, plane.info.id, crtc.id, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
     }
-    const Plane& primary = route.pipe.planes[0];
-    reset_property(route.fd, primary.info.id, primary.alpha, 0xffff);
+    const Plane& primary = wiring.pipe.planes[0];
+    reset_property(wiring.fd, primary.info.id, primary.alpha, 0xffff);
     for (const Property* property : {&crtc.degamma_lut, &crtc.ctm, &crtc.gamma_lut, &crtc.vrr_enabled}) {
-        reset_property(route.fd, crtc.id, *property, 0);
+        reset_property(wiring.fd, crtc.id, *property, 0);
     }
-    if (!crtc.gamma_lut) reset_legacy_gamma(route.fd, crtc);
+    if (!crtc.gamma_lut) reset_legacy_gamma(wiring.fd, crtc);
 
-    const Connector& connector = route.connector;
-    reset_property(route.fd, connector.id, connector.hdr_metadata, 0);
-    reset_property(route.fd, connector.id, connector.colorspace, colorspace_value(connector.colorspace, false));
+    const Connector& connector = wiring.connector;
+    reset_property(wiring.fd, connector.id, connector.hdr_metadata, 0);
+    reset_property(wiring.fd, connector.id, connector.colorspace, colorspace_value(connector.colorspace, false));
+    for (const auto& [property, value] : neutral_settings(wiring))
+        reset_property(wiring.fd, connector.id, *property, value);
 }
 
-std::error_code set_crtc(const Route& route, const PipeState& state) {
-    const std::uint32_t crtc = route.pipe.crtc.id;
-    if (!state.active) return result_of(drmModeSetCrtc(route.fd, crtc, 0, 0, 0, nullptr, 0, nullptr));
+std::error_code set_crtc(const Wiring& wiring, const PipeState& state) {
+    const std::uint32_t crtc = wiring.pipe.crtc.id;
+    if (!state.active) return result_of(drmModeSetCrtc(wiring.fd, crtc, 0, 0, 0, nullptr, 0, nullptr));
 
     const PipeState::Layer& layer = state.layers[0];
     const Placement& placement = layer.setup.placement;
-    const Plane& primary = route.pipe.planes[0];
-    reset_property(route.fd, primary.info.id, primary.rotation, rotation_value(primary.rotation, placement.transform));
+    const Plane& primary = wiring.pipe.planes[0];
+    reset_property(wiring.fd, primary.info.id, primary.rotation, rotation_value(primary.rotation, placement.transform));
 
-    std::uint32_t connector = route.connector.id;
+    std::uint32_t connector = wiring.connector.id;
     drmModeModeInfo timing = state.timing;
     const std::error_code error =
-        result_of(drmModeSetCrtc(route.fd, crtc, layer.framebuffer, static_cast<std::uint32_t>(placement.source.x),
+        result_of(drmModeSetCrtc(wiring.fd, crtc, layer.framebuffer, static_cast<std::uint32_t>(placement.source.x),
                                  static_cast<std::uint32_t>(placement.source.y), &connector, 1, &timing));
-    if (!error) reset_property(route.fd, connector, route.connector.dpms, DRM_MODE_DPMS_ON);
+    if (!error) reset_property(wiring.fd, connector, wiring.connector.dpms, DRM_MODE_DPMS_ON);
     return error;
 }
 
 }  // namespace
 
-CommitResult commit_legacy(const Route& route, const Commit& commit) {
+CommitResult commit_legacy(const Wiring& wiring, const Commit& commit) {
     if (commit.kind == Commit::Kind::test) return {};
     if (commit.from == nullptr) {
-        clear_leftovers(route);
+        clear_leftovers(wiring);
     } else if (commit.kind != Commit::Kind::blocking && is_page_flip(*commit.from, commit.to)) {
         const bool tearing = commit.kind == Commit::Kind::tearing;
-        drm_mode_crtc_page_flip flip{.crtc_id = route.pipe.crtc.id,
+        drm_mode_crtc_page_flip flip{.crtc_id = wiring.pipe.crtc.id,
                                      .fb_id = commit.to.layers[0].framebuffer,
                                      .flags = DRM_MODE_PAGE_FLIP_EVENT | (tearing ? DRM_MODE_PAGE_FLIP_ASYNC : 0U),
                                      .user_data = commit.event_token};
-        const std::error_code error = result_of(drmIoctl(route.fd, DRM_IOCTL_MODE_PAGE_FLIP, &flip));
+        const std::error_code error = result_of(drmIoctl(wiring.fd, DRM_IOCTL_MODE_PAGE_FLIP, &flip));
         // Some drivers have no page flip, and some cannot flip to another pitch. SetCrtc does both.
         if (error != std::errc::invalid_argument || tearing) return {error, true};
     }
-    return {set_crtc(route, commit.to)};
+    return {set_crtc(wiring, commit.to)};
 }
 
 }  // namespace dispd::drm

@@ -7,12 +7,11 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
-#include "base/thread.hpp"
 #include "drm/allocator.hpp"
-#include "drm/buffer.hpp"
 #include "drm/display_info.hpp"
 #include "drm/handles.hpp"
 #include "drm/values.hpp"
+#include "present/format.hpp"
 
 namespace dispd::drm {
 namespace {
@@ -26,6 +25,11 @@ bool is_sync_file(int fd) {
     return fd >= 0 && ioctl(fd, SYNC_IOC_FILE_INFO, &info) == 0;
 }
 
+unsigned depth_of(const Scene& scene) {
+    const auto& primary = scene.planes[0].buffer;
+    return scene.hdr || (primary && describe(primary->layout().format).green.bits > 8) ? 10 : 8;
+}
+
 }  // namespace
 
 KmsOutput::KmsOutput(EventLoop& loop, const Hardware& hardware, CardAccess& access, Connector connector,
@@ -33,40 +37,40 @@ KmsOutput::KmsOutput(EventLoop& loop, const Hardware& hardware, CardAccess& acce
     : loop_(loop),
       hardware_(hardware),
       access_(access),
-      connector_(std::move(connector)),
-      pipe_(pipe),
-      info_(describe_display(hardware, connector_, pipe)),
-      flip_timer_(loop, [this] { flip_event(token(), state_.active ? last_vblank() : std::nullopt); }),
+      target_{std::make_shared<Connector>(std::move(connector)), pipe},
+      info_(describe_display(hardware, *target_.connector, pipe)),
+      last_running_crtc_(target_.connector->current_crtc),
       change_timer_(loop, [this] { announce_change(); }) {
-    log_edid_warnings(connector_);
+    log_edid_warnings(*target_.connector);
 }
 
 KmsOutput::~KmsOutput() {
-    try {
-        release();
-    } catch (const std::bad_alloc&) {
-        log::error("cannot hand {} back: out of memory.", connector_.name);
-    }
+    release();
 }
 
-void KmsOutput::update(Connector connector, const Pipe* pipe) {
-    const bool replugged = connector.connected && (!connector_.connected || connector.edid != connector_.edid ||
-                                                   connector.id != connector_.id);
-    if (replugged) log_edid_warnings(connector);
-    if (connector.link_is_bad() && !connector_.link_is_bad() && is_lit()) {
+void KmsOutput::update(Connector found, const Pipe* pipe) {
+    const Connector& before = connector();
+    const bool replugged = found.connected && (!before.connected || found.edid != before.edid || found.id != before.id);
+    if (replugged) log_edid_warnings(found);
+    if (found.link_is_bad() && !before.link_is_bad() && is_lit()) {
         log::warning("{}: the link to the monitor has failed. Training it again; if this recurs, check the cable.",
-                     connector.name);
+                     found.name);
     }
-    new_monitor_ = new_monitor_ || (replugged && is_lit());
-    const bool disturbed = replugged || connector.link_is_bad() || pipe != pipe_;
-    if (disturbed) known_ = false;
-    // What HDR10 has raised is not the value to go back to.
-    if (touched_) connector.max_bpc.value = connector_.max_bpc.value;
-    if (pipe != pipe_) touched_ = false;
-    connector_ = std::move(connector);
-    pipe_ = pipe;
+    const bool disturbed = replugged || found.link_is_bad() || found.id != before.id || pipe != target_.pipe;
+    // A connector that has gone with its hub stays on the CRTC until a commit takes it off, by this property.
+    if (found.id == 0) found.crtc_id = before.crtc_id;
+    if (committer_) {
+        // A monitor is set up for the signal only in a modeset.
+        if (replugged && is_lit()) committer_->force_modeset();
+        // What our commits have set is not the value to go back to.
+        if (committer_->touched() && found.id == before.id) found.max_bpc.value = before.max_bpc.value;
+        if (disturbed) committer_->forget_state();
+        if (pipe != target_.pipe) committer_->forget_pipe();
+    }
+    last_running_crtc_ = found.current_crtc;
+    target_ = {std::make_shared<Connector>(std::move(found)), pipe};
 
-    DisplayInfo info = describe_display(hardware_, connector_, pipe_);
+    DisplayInfo info = describe_display(hardware_, connector(), pipe);
     if (info == info_ && !disturbed) return;
     info_ = std::move(info);
     announce_change();
@@ -77,75 +81,101 @@ void KmsOutput::announce_change() {
 }
 
 void KmsOutput::switched() {
-    if (!claimed_) return;
-    known_ = false;
+    if (!committer_) return;
+    committer_->forget_state();
     announce_change();
 }
 
+const PipeState* KmsOutput::known_state() const {
+    return committer_ && committer_->knows_state() ? &committer_->state() : nullptr;
+}
+
+Committer::Company KmsOutput::company() const {
+    if (access_.claims() > (is_claimed() ? 1U : 0U)) return Committer::Company::displays;
+    return access_.probing() || trial_hardware_.use_count() > 1 ? Committer::Company::worker : Committer::Company::none;
+}
+
 std::uint32_t KmsOutput::running_crtc() const {
-    if (known_) return state_.active ? pipe_->crtc.id : 0;
-    if (!connector_.connected) return 0;
-    if (access_.probing()) return connector_.current_crtc;
+    if (const PipeState* state = known_state()) return state->active ? pipe()->crtc.id : 0;
+    if (!connector().connected) return 0;
+    // Asking takes all of the card's locks.
+    if (company() != Committer::Company::none || (committer_ && committer_->busy())) return last_running_crtc_;
     const int fd = access_.query_fd();
-    if (fd < 0 || read_value(fd, connector_.id, connector_.dpms) != DRM_MODE_DPMS_ON) return 0;
-    return read_route(fd, connector_.id);
+    const bool on = fd >= 0 && read_value(fd, connector().id, connector().dpms) == DRM_MODE_DPMS_ON;
+    return last_running_crtc_ = on ? read_route(fd, connector().id) : 0;
 }
 
 std::optional<Mode> KmsOutput::current_mode() const {
     const std::uint32_t crtc = running_crtc();
     if (crtc == 0) return std::nullopt;
-    const auto timing = known_ ? state_.timing : read_timing(access_.query_fd(), crtc);
+    const auto timing = known_state() != nullptr ? known_state()->timing : read_timing(access_.query_fd(), crtc);
     return timing ? std::optional(mode_of(*timing)) : std::nullopt;
 }
 
 void KmsOutput::claim(UniqueFd master) {
+    if (releasing_) release();
     try {
-        access_.vet(master, connector_.id);
-        if (claimed_) return;
+        access_.vet(master, connector().id);
+        if (committer_) return;
         access_.claim(std::move(master));
     } catch (const Error& error) {
         fail(error.code(), "cannot drive {}: {}", info_.name, error.what());
     }
-    claimed_ = true;
-    if (access_.master()->is_lease()) take_leased_pipe();
+    try {
+        committer_.emplace(loop_, hardware_, access_.master(),
+                           Committer::Hooks{
+                               .flipped = [this](std::optional<DriverVblank> event) { report_flip(event); },
+                               .shown = [this] { report_flip(last_vblank()); },
+                               .refused =
+                                   [this](std::error_code error) {
+                                       if (listener_ != nullptr) listener_->refused(error);
+                                   },
+                           });
+    } catch (...) {
+        access_.release();
+        throw;
+    }
+    leased_ = access_.master()->is_lease();
+    if (leased_) take_leased_pipe();
 }
 
 void KmsOutput::take_leased_pipe() {
     const ResourcesPtr leased(drmModeGetResources(access_.master()->fd()));
     const auto crtcs =
         leased ? std::span(leased->crtcs, static_cast<std::size_t>(leased->count_crtcs)) : std::span<std::uint32_t>();
-    const auto is_leased = [&](const Pipe& pipe) { return std::ranges::count(crtcs, pipe.crtc.id) != 0; };
-    if (pipe_ != nullptr && is_leased(*pipe_)) return;
+    const auto is_leased = [&](const Pipe& each) { return std::ranges::count(crtcs, each.crtc.id) != 0; };
+    if (pipe() != nullptr && is_leased(*pipe())) return;
     for (std::size_t i = 0; i < hardware_.pipes.size(); ++i) {
-        const Pipe& pipe = hardware_.pipes[i];
-        if (!is_leased(pipe) || pipe.planes.empty() || (connector_.possible_crtcs >> i & 1U) == 0) continue;
-        pipe_ = &pipe;
-        info_ = describe_display(hardware_, connector_, pipe_);
+        const Pipe& each = hardware_.pipes[i];
+        if (!is_leased(each) || each.planes.empty() || (connector().possible_crtcs >> i & 1U) == 0) continue;
+        target_.pipe = &each;
+        info_ = describe_display(hardware_, connector(), &each);
         change_timer_.set(loop_.now());
         return;
     }
 }
 
 void KmsOutput::restore() {
-    flipper_.reset();
-    if (!std::exchange(touched_, false) || suspended()) return;
-    known_ = false;
-    const auto show = [&](const PipeState& state) {
-        return !apply(route(), {nullptr, state, Commit::Kind::blocking}).error;
-    };
-    // The old framebuffer has gone if its owner has.
-    if (!show(original_) && original_.active) show(PipeState{});
+    if (committer_) committer_->restore(suspended() ? Target() : target_);
 }
 
 void KmsOutput::release() {
-    if (!claimed_) return;
-    flusher_.reset();
+    if (!committer_) return;
     restore();
-    claimed_ = known_ = awaits_flip_ = new_monitor_ = false;
-    flip_timer_.cancel();
-    original_ = {};
-    current_ = {};
-    previous_ = {};
+    finish_release();
+}
+
+void KmsOutput::release_soon() {
+    if (!committer_ || std::exchange(releasing_, true)) return;
+    committer_->restore_soon(suspended() ? Target() : target_, [this] { finish_release(); });
+}
+
+void KmsOutput::finish_release() {
+    last_running_crtc_ = committer_->original_is_lit() && pipe() != nullptr ? pipe()->crtc.id : 0;
+    flusher_.reset();
+    committer_.reset();
+    trial_hardware_.reset();
+    releasing_ = leased_ = metadata_withheld_ = false;
     access_.release();
     // A vblank that was asked for may have gone with the file.
     if (std::exchange(vblank_requested_, std::nullopt)) change_timer_.set(loop_.now());
@@ -156,139 +186,138 @@ std::shared_ptr<Allocator> KmsOutput::allocator() {
 }
 
 std::optional<drmModeModeInfo> KmsOutput::choose_timing(Mode mode) const {
-    if (known_ && state_.active && mode_of(state_.timing) == mode) return state_.timing;
+    const PipeState* known = known_state();
+    if (known != nullptr && known->active && mode_of(known->timing) == mode) return known->timing;
     // Several timings can give one mode, and keeping the one that is running spares a modeset.
-    const auto running = known_ ? std::nullopt : read_timing(access_.query_fd(), pipe_->crtc.id);
+    const auto running = known != nullptr ? std::nullopt : read_timing(access_.query_fd(), pipe()->crtc.id);
     const auto is_running = [&](const drmModeModeInfo& timing) { return same_timing(timing, *running); };
-    if (running && mode_of(*running) == mode && std::ranges::any_of(connector_.timings, is_running)) return running;
-    const drmModeModeInfo* best = find_timing(connector_.timings, mode);
+    if (running && mode_of(*running) == mode && std::ranges::any_of(connector().timings, is_running)) return running;
+    const drmModeModeInfo* best = find_timing(connector().timings, mode);
     return best != nullptr ? std::optional(*best) : std::nullopt;
 }
 
 std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const {
     const std::error_code invalid = std::make_error_code(std::errc::invalid_argument);
-    if (!claimed_ || suspended()) return std::make_error_code(std::errc::permission_denied);
+    if (!committer_ || releasing_ || suspended()) return std::make_error_code(std::errc::permission_denied);
     if (!scene.active) return {};
-    const auto timing = pipe_ != nullptr ? choose_timing(scene.mode) : std::nullopt;
+    const auto timing = pipe() != nullptr ? choose_timing(scene.mode) : std::nullopt;
     if (!timing || (scene.vrr && !info_.vrr) || (scene.hdr && !info_.hdr10)) return invalid;
 
     state = {.active = true, .timing = *timing, .vrr = scene.vrr, .hdr = scene.hdr};
+    if (hardware_.atomic && connector().max_bpc) state.depth = depth_of(scene);
     for (std::size_t i = 0; i < max_planes; ++i) {
         const PlaneState& plane = scene.planes[i];
         if (!plane.buffer) continue;
         const auto* buffer = dynamic_cast<const KmsBuffer*>(plane.buffer.get());
         const std::uint32_t framebuffer = buffer != nullptr ? buffer->framebuffer_in(access_.master()) : 0;
         if (framebuffer == 0) return invalid;
+        const BufferLayout& layout = buffer->layout();
         state.layers[i] = {framebuffer,
-                           {plane.placement, buffer->layout().format, plane.blend, plane.global_alpha},
+                           {plane.placement, layout.format, plane.blend, plane.global_alpha, layout.modifier},
                            plane.damage,
                            is_sync_file(plane.fence) ? plane.fence : -1};
     }
-    return is_possible(route(), state) ? std::error_code() : invalid;
+    return is_possible({access_.master()->fd(), hardware_, *pipe(), connector()}, state) ? std::error_code() : invalid;
 }
 
-std::error_code KmsOutput::test(const Scene& scene) {
+Output::Trial KmsOutput::trial(const Scene& scene) {
     PipeState state;
-    if (const std::error_code error = translate(scene, state); error || !state.active) return error;
-    return apply(route(), {known_ ? &state_ : nullptr, state, Commit::Kind::test}).error;
+    if (const std::error_code error = translate(scene, state); error || !state.active) return [error] { return error; };
+    if (!trial_hardware_) trial_hardware_ = std::make_shared<Hardware>(hardware_);
+    const auto index = static_cast<std::size_t>(pipe() - hardware_.pipes.data());
+    // The scene keeps the framebuffers alive. The test lists everything, as other commits may come before it.
+    return [weak = std::weak_ptr(access_.master()), hardware = trial_hardware_, index, connector = target_.connector,
+            state, scene] {
+        const auto file = weak.lock();
+        if (!file) return std::make_error_code(std::errc::permission_denied);
+        const Wiring wiring{file->fd(), *hardware, hardware->pipes[index], *connector};
+        return apply(wiring, {nullptr, state, Commit::Kind::test}).error;
+    };
 }
 
-void KmsOutput::prepare_takeover() {
-    // After a VT switch the pipe may hold another session's picture, which is not the one to come back to.
-    if (!touched_ && !original_.active) original_ = read_pipe_state(route());
-    // A monitor is set up for the signal only in a modeset, and the kernel makes none for a mode that is running.
-    if (std::exchange(new_monitor_, false) && is_lit())
-        std::ignore = apply(route(), {nullptr, PipeState{}, Commit::Kind::blocking});
-}
-
-bool KmsOutput::flip_urgently(const PipeState& state) {
-    const PipeState::Layer& primary = state.layers[0];
-    if (!known_ || !hardware_.atomic || !hardware_.vblank || !is_page_flip(state_, state) || primary.damage)
-        return false;
-    // Its locks could hold up another display of this card.
-    if (access_.claims() > 1 || !has_realtime_priority()) return false;
-    try {
-        if (!flipper_) flipper_.emplace(access_.master());
-    } catch (const std::system_error&) {
-        return false;
+void KmsOutput::steady_metadata(PipeState& state) {
+    metadata_withheld_ = false;
+    const PipeState& before = committer_->state();
+    if (!hardware_.quirks.hdr_metadata_needs_modeset || !is_lit() || !before.hdr || !state.hdr ||
+        before.hdr == state.hdr || !same_timing(before.timing, state.timing)) {
+        return;
     }
-    if (flipper_->busy()) return false;
-    UniqueFd fence = primary.fence >= 0 ? UniqueFd::duplicate(primary.fence) : UniqueFd();
-    flipper_->flip(pipe_->planes[0], primary.framebuffer, std::move(fence), token());
-    return true;
+    // An app may describe its content only after its first frame. That is worth one modeset.
+    if (before.hdr == HdrMetadata{}) {
+        committer_->force_modeset();
+    } else {
+        state.hdr = before.hdr;
+        metadata_withheld_ = true;
+    }
 }
 
 std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
-    if (flipper_) {
-        // A commit would wait for the locks of an urgent flip that is stuck.
-        if (awaits_flip_ && flipper_->busy()) return std::make_error_code(std::errc::device_or_resource_busy);
-        if (const std::error_code error = flipper_->take_error()) {
-            log::warning("{}: the driver refused a flip: {}.", info_.name, error.message());
-            known_ = false;
-        }
-    }
-    awaits_flip_ = false;
-    flip_timer_.cancel();
+    if (committer_ && committer_->busy()) return std::make_error_code(std::errc::device_or_resource_busy);
     PipeState state;
     if (const std::error_code error = translate(scene, state)) return error;
-
-    // Without vblanks every flip is at once.
-    const bool tearing = flip == Flip::tearing && hardware_.vblank && known_;
-    if (tearing && !is_page_flip(state_, state)) return std::make_error_code(std::errc::invalid_argument);
-    for (std::size_t i = 0; i < max_planes; ++i) {
-        if (state.layers[i].framebuffer != 0) static_cast<KmsBuffer&>(*scene.planes[i].buffer).upload();
-    }
-
+    steady_metadata(state);
     ++commits_;
-    CommitResult result;
-    if (flip == Flip::urgent && flip_urgently(state)) {
-        result.event_follows = true;
-    } else if (pipe_ != nullptr) {
-        if (!known_) prepare_takeover();
-        result = apply(route(), {known_ ? &state_ : nullptr, state,
-                                 tearing ? Commit::Kind::tearing : Commit::Kind::at_vblank, token()});
-        if (result.error) {
-            // If the cause is a change behind our back, a commit that lists everything will mend it.
-            if (!tearing && result.error != std::errc::device_or_resource_busy) known_ = false;
-            return result.error;
-        }
-        touched_ = known_ = true;
-    }
+    return committer_->commit({target_, state, scene, flip, company(), token()});
+}
 
-    state_ = state;
-    // The kernel takes a commit only after the one before, so whatever that one replaced is off screen by now.
-    for (std::size_t i = 0; i < max_planes; ++i) {
-        previous_[i] = std::exchange(current_[i], scene.active ? scene.planes[i].buffer : nullptr);
+FlipDeadline KmsOutput::deadline() const {
+    if (!is_lit()) return {};
+    return {blanking_of(committer_->state().timing), hardware_.quirks.early_deadline};
+}
+
+std::string KmsOutput::shortfall() const {
+    if (!is_lit()) return {};
+    std::string text;
+    if (const unsigned depth = committer_->link_depth(); depth != 0 && depth < committer_->state().depth) {
+        text = formatted(
+            "the link carries only {} bits per colour in this mode. A smaller or slower mode may have more.", depth);
     }
-    awaits_flip_ = true;
-    if (!result.event_follows) flip_timer_.set(loop_.now());
-    return {};
+    if (metadata_withheld_) {
+        text += text.empty() ? "the" : " The";
+        text +=
+            " monitor keeps the first HDR metadata that it was sent, as this driver blanks the screen to change that.";
+    }
+    return text;
+}
+
+bool KmsOutput::may_tear_with(Format format, std::uint64_t modifier) const {
+    if (pipe() == nullptr || pipe()->planes.empty()) return false;
+    const auto& listed = pipe()->planes[0].async_formats;
+    if (!listed) return !is_intel_compressed(modifier);
+    const auto found = std::ranges::find(*listed, format, &PlaneFormat::format);
+    return found != listed->end() && std::ranges::count(found->modifiers, modifier) != 0;
 }
 
 void KmsOutput::flip_event(std::uint64_t event_token, std::optional<DriverVblank> vblank) {
-    if (event_token != token() || !std::exchange(awaits_flip_, false)) return;
-    previous_ = {};
-    if (listener_ != nullptr) listener_->flipped(hardware_.vblank && state_.active ? vblank : std::nullopt);
+    // The first event after a modeset can come before the driver has counted a vblank.
+    if (hardware_.vblank && vblank && vblank->sequence == 0) vblank.reset();
+    if (committer_) committer_->flip_event(event_token, vblank);
+}
+
+void KmsOutput::report_flip(std::optional<DriverVblank> vblank) {
+    if (listener_ != nullptr)
+        listener_->flipped(hardware_.flips_wait() && committer_->state().active ? vblank : std::nullopt);
 }
 
 void KmsOutput::mark_dirty() {
-    if (!known_ || !current_[0]) return;
-    static_cast<KmsBuffer&>(*current_[0]).upload();
+    if (known_state() == nullptr || !committer_->primary_buffer()) return;
+    const auto buffer = std::static_pointer_cast<KmsBuffer>(committer_->primary_buffer());
     try {
-        if (!flusher_) flusher_.emplace(access_.master());
-        flusher_->flush(state_.layers[0].framebuffer);
-    } catch (const std::system_error&) {
-        drmModeDirtyFB(access_.master()->fd(), state_.layers[0].framebuffer, nullptr, 0);
+        if (!flusher_) flusher_.emplace(loop_, access_.master());
+        flusher_->flush(buffer);
+    } catch (const std::exception&) {
+        std::ignore = flush_now(access_.master(), *buffer);
     }
 }
 
 std::optional<DriverVblank> KmsOutput::last_vblank() {
     const std::uint32_t crtc = hardware_.vblank ? running_crtc() : 0;
-    std::uint64_t sequence = 0;
-    std::uint64_t time = 0;
-    if (crtc == 0 || drmCrtcGetSequence(access_.query_fd(), crtc, &sequence, &time) != 0 || time == 0)
-        return std::nullopt;
-    return DriverVblank{sequence, Time(Duration(time))};
+    if (crtc == 0) return std::nullopt;
+    // A lessee numbers only its own CRTCs.
+    const bool numbered_anew = is_claimed() ? leased_ : access_.master() && access_.master()->is_lease();
+    const auto found = std::ranges::find(hardware_.pipes, crtc, [](const Pipe& each) { return each.crtc.id; });
+    const auto index = static_cast<std::uint32_t>(found - hardware_.pipes.begin());
+    return read_vblank(access_.query_fd(), crtc, numbered_anew ? std::nullopt : std::optional(index));
 }
 
 bool KmsOutput::request_vblank() {

@@ -2,9 +2,8 @@
 #pragma once
 
 #include "drm/card_access.hpp"
-#include "drm/flipper.hpp"
+#include "drm/committer.hpp"
 #include "drm/flusher.hpp"
-#include "drm/pipe_state.hpp"
 
 namespace dispd::drm {
 
@@ -16,10 +15,10 @@ public:
 
     /// Takes in the result of a probe.
     void update(Connector connector, const Pipe* pipe);
-    [[nodiscard]] const Pipe* pipe() const { return pipe_; }
-    [[nodiscard]] bool is_claimed() const { return claimed_; }
+    [[nodiscard]] const Pipe* pipe() const { return target_.pipe; }
+    [[nodiscard]] bool is_claimed() const { return committer_.has_value(); }
     /// Whether the pipe is showing a picture of ours, or soon will.
-    [[nodiscard]] bool is_lit() const { return touched_ && state_.active; }
+    [[nodiscard]] bool is_lit() const { return committer_ && committer_->is_lit(); }
 
     /// Events carry a token, which has the output's serial number in its upper half.
     [[nodiscard]] bool owns(std::uint64_t token) const { return token >> 32 == serial_; }
@@ -33,57 +32,56 @@ public:
     void set_listener(Listener* listener) override { listener_ = listener; }
     [[nodiscard]] const DisplayInfo& info() const override { return info_; }
     [[nodiscard]] std::optional<Mode> current_mode() const override;
-    [[nodiscard]] bool suspended() const override { return claimed_ && access_.suspended(); }
+    [[nodiscard]] bool suspended() const override { return is_claimed() && access_.suspended(); }
     void claim(UniqueFd master) override;
     void release() override;
+    void release_soon() override;
     [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
-    [[nodiscard]] std::error_code test(const Scene& scene) override;
+    [[nodiscard]] Trial trial(const Scene& scene) override;
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
+    [[nodiscard]] FlipDeadline deadline() const override;
+    [[nodiscard]] Duration flip_delay() const override { return committer_ ? committer_->flip_delay() : Duration(); }
+    [[nodiscard]] std::string shortfall() const override;
+    [[nodiscard]] bool may_tear_with(Format format, std::uint64_t modifier) const override;
     void mark_dirty() override;
     [[nodiscard]] std::optional<DriverVblank> last_vblank() override;
     [[nodiscard]] bool request_vblank() override;
 
 private:
-    using Buffers = std::array<std::shared_ptr<Buffer>, max_planes>;
-
-    [[nodiscard]] Route route() const { return {access_.master()->fd(), hardware_, *pipe_, connector_}; }
+    [[nodiscard]] const Connector& connector() const { return *target_.connector; }
     [[nodiscard]] std::uint64_t token() const { return std::uint64_t{serial_} << 32 | commits_; }
+    /// Null unless the kernel has what we last committed.
+    [[nodiscard]] const PipeState* known_state() const;
+    [[nodiscard]] Committer::Company company() const;
     /// The CRTC that is sending the connector a signal, whoever set it up, or 0.
     [[nodiscard]] std::uint32_t running_crtc() const;
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
     [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode) const;
+    /// For the drivers that would blank the screen for each change of HDR metadata, or ignore it.
+    void steady_metadata(PipeState& state);
     /// Whoever granted a lease has chosen the CRTC.
     void take_leased_pipe();
-    void prepare_takeover();
-    /// False if the flip must go the usual way.
-    [[nodiscard]] bool flip_urgently(const PipeState& state);
+    void finish_release();
+    void report_flip(std::optional<DriverVblank> vblank);
     void announce_change();
 
     EventLoop& loop_;
     const Hardware& hardware_;
     CardAccess& access_;
     std::uint32_t serial_ = access_.new_serial();  ///< Behind a hub, the connector's id changes with each replug.
-    Connector connector_;
-    const Pipe* pipe_;
+    Target target_;
     DisplayInfo info_;
     Listener* listener_ = nullptr;
 
-    bool claimed_ = false;
-    bool touched_ = false;      ///< The pipe has had a commit since the claim or the last restore().
-    bool known_ = false;        ///< The kernel's state is `state_`, so a commit need list only what differs.
-    bool new_monitor_ = false;  ///< One has been plugged in while the pipe was lit.
-    PipeState state_;           ///< Of the last commit.
-    PipeState original_;
-
-    std::uint32_t commits_ = 0;
-    bool awaits_flip_ = false;
-    // Removing a framebuffer that is on screen turns its plane off, so the old ones live until the flip completes.
-    Buffers current_;
-    Buffers previous_;
-    std::optional<Time> vblank_requested_;
-    std::optional<Flipper> flipper_;
+    std::optional<Committer> committer_;  ///< While claimed.
     std::optional<Flusher> flusher_;
-    Timer flip_timer_;    ///< Stands in for the event of a commit that has none.
+    std::shared_ptr<const Hardware> trial_hardware_;  ///< A copy that each trial shares, since it may outlive the card.
+    bool leased_ = false;
+    bool releasing_ = false;
+    bool metadata_withheld_ = false;
+    std::uint32_t commits_ = 0;
+    mutable std::uint32_t last_running_crtc_;
+    std::optional<Time> vblank_requested_;
     Timer change_timer_;  ///< Calls the listener from the loop.
 };
 

@@ -4,9 +4,25 @@
 
 #include "drm/handles.hpp"
 #include "drm/values.hpp"
+#include "present/format.hpp"
 
 namespace dispd::drm {
 namespace {
+
+/// What a driver's own test lets through, and it then draws wrongly or not at all.
+bool draws_wrongly(const Quirks& quirks, const Plane& plane, const PlaneSetup& setup) {
+    const auto& [source, transform, destination] = setup.placement;
+    const Extent from = transformed(source.extent, transform);
+    const Extent to = destination.extent;
+    const auto too_far = [&](std::uint64_t a, std::uint64_t b) {
+        return quirks.most_scaling != 0 && std::max(a, b) > std::min(a, b) * quirks.most_scaling;
+    };
+    const std::uint64_t turns =
+        rotation_value(plane.rotation, transform).value_or(0) & ~std::uint64_t{DRM_MODE_ROTATE_0 | DRM_MODE_REFLECT_Y};
+    return (quirks.turns_no_linear_buffer && setup.modifier == linear_modifier && turns != 0) ||
+           too_far(from.width, to.width) || too_far(from.height, to.height) ||
+           std::min({from.width, from.height, to.width, to.height}) < quirks.least_side;
+}
 
 bool plane_can_show(const Hardware& hardware, const PlaneInfo& plane, const PlaneSetup& setup, Extent screen) {
     const Placement& placement = setup.placement;
@@ -28,37 +44,61 @@ Transform read_transform(int fd, const Plane& plane) {
 }  // namespace
 
 bool same_signal(const PipeState& from, const PipeState& to) {
-    return from.active == to.active && same_timing(from.timing, to.timing) && from.vrr == to.vrr && from.hdr == to.hdr;
+    return from.active == to.active && same_timing(from.timing, to.timing) && from.vrr == to.vrr &&
+           from.hdr == to.hdr && from.depth == to.depth;
+}
+
+bool changes_only_framebuffers(const PipeState& from, const PipeState& to) {
+    const auto alike = [](const PipeState::Layer& a, const PipeState::Layer& b) {
+        return (a.framebuffer != 0) == (b.framebuffer != 0) && a.setup == b.setup;
+    };
+    return to.active && same_signal(from, to) && std::ranges::equal(from.layers, to.layers, alike);
 }
 
 bool is_page_flip(const PipeState& from, const PipeState& to) {
-    const auto same_layer = [](const PipeState::Layer& a, const PipeState::Layer& b) {
-        return a.framebuffer == b.framebuffer && a.setup == b.setup;
-    };
-    return same_signal(from, to) && from.layers[0].framebuffer != 0 && to.layers[0].framebuffer != 0 &&
-           from.layers[0].setup == to.layers[0].setup &&
-           std::equal(from.layers.begin() + 1, from.layers.end(), to.layers.begin() + 1, same_layer);
+    const auto overlays = [](const PipeState& state) { return std::span(state.layers).subspan(1); };
+    constexpr auto framebuffer = &PipeState::Layer::framebuffer;
+    return changes_only_framebuffers(from, to) && to.layers[0].framebuffer != 0 &&
+           std::ranges::equal(overlays(from), overlays(to), {}, framebuffer, framebuffer);
 }
 
-bool is_possible(const Route& route, const PipeState& state) {
+bool is_possible(const Wiring& wiring, const PipeState& state) {
     if (!state.active) return true;
-    if (!route.hardware.atomic && state.layers[0].framebuffer == 0) return false;
+    if (!wiring.hardware.atomic && state.layers[0].framebuffer == 0) return false;
     const Extent screen{state.timing.hdisplay, state.timing.vdisplay};
     for (std::size_t i = 0; i < state.layers.size(); ++i) {
         if (state.layers[i].framebuffer == 0) continue;
-        if (i >= route.pipe.planes.size()) return false;
-        if (!plane_can_show(route.hardware, route.pipe.planes[i].info, state.layers[i].setup, screen)) return false;
+        if (i >= wiring.pipe.planes.size()) return false;
+        const Plane& plane = wiring.pipe.planes[i];
+        const PlaneSetup& setup = state.layers[i].setup;
+        if (!plane_can_show(wiring.hardware, plane.info, setup, screen)) return false;
+        if (draws_wrongly(wiring.hardware.quirks, plane, setup)) return false;
     }
     return true;
 }
 
-PipeState read_pipe_state(const Route& route) {
-    const std::uint32_t crtc_id = read_route(route.fd, route.connector.id);
-    const CrtcPtr crtc(crtc_id == 0 ? nullptr : drmModeGetCrtc(route.fd, crtc_id));
+std::vector<ConnectorSetting> neutral_settings(const Wiring& wiring) {
+    const Connector& connector = wiring.connector;
+    // i915 lists no "None" for a built-in panel, which cannot show other modes without scaling.
+    const auto unscaled = connector.scaling_mode.choice("None");
+    std::vector<ConnectorSetting> settings{
+        {&connector.broadcast_rgb, connector.broadcast_rgb.choice("Automatic")},
+        {&connector.content_type, connector.content_type.choice("No Data")},
+        {&connector.scaling_mode, unscaled ? unscaled : connector.scaling_mode.choice("Full aspect")},
+        {&connector.underscan, connector.underscan.choice("off")},
+    };
+    if (wiring.hardware.boot_margins) return settings;
+    for (const Property& margin : connector.margins) settings.emplace_back(&margin, 0);
+    return settings;
+}
+
+PipeState read_pipe_state(const Wiring& wiring) {
+    const std::uint32_t crtc_id = read_route(wiring.fd, wiring.connector.id);
+    const CrtcPtr crtc(crtc_id == 0 ? nullptr : drmModeGetCrtc(wiring.fd, crtc_id));
     if (!crtc || crtc->mode_valid == 0 || crtc->buffer_id == 0) return {};
 
     const Extent screen{crtc->mode.hdisplay, crtc->mode.vdisplay};
-    const Transform transform = read_transform(route.fd, route.pipe.planes[0]);
+    const Transform transform = read_transform(wiring.fd, wiring.pipe.planes[0]);
     const Rect source{static_cast<std::int32_t>(crtc->x), static_cast<std::int32_t>(crtc->y),
                       transformed(screen, transform)};
     PipeState state{.active = true, .timing = crtc->mode};

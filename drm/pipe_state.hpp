@@ -1,7 +1,8 @@
 // A Scene in KMS's terms, and the one interface that puts it on screen.
 #pragma once
 
-#include "drm/atomic_request.hpp"
+#include <system_error>
+
 #include "drm/connector.hpp"
 #include "drm/hardware.hpp"
 
@@ -13,6 +14,7 @@ struct PlaneSetup {
     Format format = Format::xrgb8888;
     Blend blend = Blend::opaque;
     std::uint16_t global_alpha = 0xffff;
+    std::uint64_t modifier = 0;
     bool operator==(const PlaneSetup&) const = default;
 };
 
@@ -29,11 +31,12 @@ struct PipeState {
     drmModeModeInfo timing{};
     bool vrr = false;
     std::optional<HdrMetadata> hdr;
+    unsigned depth = 8;                    ///< The bits per colour that the link should carry.
     std::array<Layer, max_planes> layers;  ///< In the order of Pipe::planes.
 };
 
 /// A connector and the pipe that feeds it, on an open card.
-struct Route {
+struct Wiring {
     int fd;
     const Hardware& hardware;
     const Pipe& pipe;
@@ -44,6 +47,7 @@ struct Commit {
     enum class Kind {
         test,
         at_vblank,
+        urgent,  ///< As at_vblank, but the call does the driver's work itself, and returns after the event.
         tearing,
         blocking,  ///< Done by the time the call returns.
     };
@@ -56,26 +60,31 @@ struct Commit {
 
 struct CommitResult {
     std::error_code error;
-    bool event_follows = false;  ///< If not, a commit that succeeded is on screen already.
+    bool event_follows = false;          ///< If not, a commit that succeeded is on screen already.
+    std::optional<unsigned> link_depth;  ///< What "max bpc" has been set to, or 0 if there is none.
 };
 
-void add_framebuffer(AtomicRequest& request, const Plane& plane, std::uint32_t framebuffer, int fence);
+[[nodiscard]] CommitResult commit_atomic(const Wiring& wiring, const Commit& commit);
+[[nodiscard]] CommitResult commit_legacy(const Wiring& wiring, const Commit& commit);
 
-[[nodiscard]] CommitResult commit_atomic(const Route& route, const Commit& commit);
-[[nodiscard]] CommitResult commit_legacy(const Route& route, const Commit& commit);
-
-[[nodiscard]] inline CommitResult apply(const Route& route, const Commit& commit) {
-    return route.hardware.atomic ? commit_atomic(route, commit) : commit_legacy(route, commit);
+[[nodiscard]] inline CommitResult apply(const Wiring& wiring, const Commit& commit) {
+    return wiring.hardware.atomic ? commit_atomic(wiring, commit) : commit_legacy(wiring, commit);
 }
 
 /// Whether the signal to the monitor stays as it is.
 [[nodiscard]] bool same_signal(const PipeState& from, const PipeState& to);
+/// Whether the same planes stay on, each as it is set up. No driver makes a modeset of that, or waits for other CRTCs.
+[[nodiscard]] bool changes_only_framebuffers(const PipeState& from, const PipeState& to);
 /// Whether all that differs is the primary plane's framebuffer, which is all that a page flip can change.
 [[nodiscard]] bool is_page_flip(const PipeState& from, const PipeState& to);
 /// The checks that the kernel does not make, or cannot make without an atomic test.
-[[nodiscard]] bool is_possible(const Route& route, const PipeState& state);
+[[nodiscard]] bool is_possible(const Wiring& wiring, const PipeState& state);
+
+/// The connector's settings that alter the picture, each with the value that leaves it alone.
+using ConnectorSetting = std::pair<const Property*, std::optional<std::uint64_t>>;
+[[nodiscard]] std::vector<ConnectorSetting> neutral_settings(const Wiring& wiring);
 
 /// The picture that the connector shows now, such as the console, without its overlays, VRR or HDR.
-[[nodiscard]] PipeState read_pipe_state(const Route& route);
+[[nodiscard]] PipeState read_pipe_state(const Wiring& wiring);
 
 }  // namespace dispd::drm

@@ -1,8 +1,12 @@
 #include "drm/values.hpp"
 
+#include <drm_fourcc.h>
+
 #include <algorithm>
 #include <cstring>
 #include <tuple>
+
+#include "present/modes.hpp"
 
 namespace dispd::drm {
 
@@ -16,6 +20,11 @@ Mode mode_of(const drmModeModeInfo& timing) {
     // Panels on SPI and USB have no pixel clock, and their drivers make up one that can mean a fraction of a hertz.
     const Millihertz refresh{rate < 1000 ? 60'000 : static_cast<std::uint32_t>(rate)};
     return {{timing.hdisplay, timing.vdisplay}, refresh};
+}
+
+Duration blanking_of(const drmModeModeInfo& timing) {
+    if (timing.vtotal <= timing.vdisplay) return {};
+    return period_of(mode_of(timing).refresh) * (timing.vtotal - timing.vdisplay) / timing.vtotal;
 }
 
 bool same_timing(const drmModeModeInfo& a, const drmModeModeInfo& b) {
@@ -71,8 +80,21 @@ std::optional<std::uint64_t> colorspace_value(const Property& colorspace, bool h
     return colorspace.choice(hdr10 ? "BT2020_RGB" : "Default");
 }
 
-std::uint64_t max_bpc_value(const Property& max_bpc, bool hdr10) {
-    return std::clamp<std::uint64_t>(std::max<std::uint64_t>(max_bpc.value, hdr10 ? 10 : 0), max_bpc.min, max_bpc.max);
+std::uint64_t max_bpc_value(const Property& max_bpc, unsigned depth) {
+    return std::clamp<std::uint64_t>(std::max<std::uint64_t>(max_bpc.value, depth), max_bpc.min, max_bpc.max);
+}
+
+std::optional<std::uint64_t> lower_max_bpc(const Property& max_bpc, std::uint64_t refused) {
+    for (const std::uint64_t depth : {10U, 8U}) {
+        if (depth < refused && depth >= max_bpc.min) return depth;
+    }
+    return std::nullopt;
+}
+
+bool is_intel_compressed(std::uint64_t modifier) {
+    constexpr std::array<std::uint64_t, 4> plain{I915_FORMAT_MOD_X_TILED, I915_FORMAT_MOD_Y_TILED,
+                                                 I915_FORMAT_MOD_Yf_TILED, I915_FORMAT_MOD_4_TILED};
+    return modifier >> 56 == DRM_FORMAT_MOD_VENDOR_INTEL && std::ranges::count(plain, modifier) == 0;
 }
 
 void write_hdr_blob(const HdrMetadata& metadata, hdr_output_metadata& blob) {

@@ -13,6 +13,9 @@ namespace dispd::drm {
 /// The rate is worked out from the pixel clock, since `vrefresh` is rounded to whole hertz.
 [[nodiscard]] Mode mode_of(const drmModeModeInfo& timing);
 
+/// From the last line of one picture to the first of the next.
+[[nodiscard]] Duration blanking_of(const drmModeModeInfo& timing);
+
 /// Whether a change from one to the other needs no modeset. Name and type are only labels.
 [[nodiscard]] bool same_timing(const drmModeModeInfo& a, const drmModeModeInfo& b);
 
@@ -31,8 +34,13 @@ namespace dispd::drm {
 /// The value of a connector's "Colorspace", or nothing if it lists no such space.
 [[nodiscard]] std::optional<std::uint64_t> colorspace_value(const Property& colorspace, bool hdr10);
 
-/// The value of a connector's "max bpc". Changing it costs a modeset, so it stays as found unless HDR10 needs more.
-[[nodiscard]] std::uint64_t max_bpc_value(const Property& max_bpc, bool hdr10);
+/// The value of a connector's "max bpc". Changing it costs a modeset, so it stays as found unless `depth` is more.
+[[nodiscard]] std::uint64_t max_bpc_value(const Property& max_bpc, unsigned depth);
+/// The value to try when the driver refuses `refused`, if there is one.
+[[nodiscard]] std::optional<std::uint64_t> lower_max_bpc(const Property& max_bpc, std::uint64_t refused);
+
+/// Most of i915's generations refuse an async flip of such a buffer (intel_async_flip_check_hw).
+[[nodiscard]] bool is_intel_compressed(std::uint64_t modifier);
 
 /// The blob for a connector's "HDR_OUTPUT_METADATA".
 void write_hdr_blob(const HdrMetadata& metadata, hdr_output_metadata& blob);

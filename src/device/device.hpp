@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "base/unique_fd.hpp"
+#include "present/latch.hpp"
 #include "present/swapchain_spec.hpp"
 
 namespace dispd {
@@ -68,7 +69,8 @@ enum class Flip {
            error == std::errc::no_space_on_device || error == std::errc::not_supported;
 }
 
-/// A vblank as the driver counts it. Only the low 32 bits of the sequence are relied on.
+/// A vblank as the driver counts it. Only the low 32 bits of the sequence are relied on. The time may be yet to come.
+/// With VblankSource::flips there is no sequence, and the time is when the event was sent.
 struct DriverVblank {
     std::uint64_t sequence = 0;
     Time time;
@@ -81,6 +83,8 @@ public:
     public:
         /// The commit is on screen. There is no vblank if the driver has none, or gave none that makes sense.
         virtual void flipped(std::optional<DriverVblank> vblank) = 0;
+        /// The driver has refused the commit after all, and shows what it showed before.
+        virtual void refused(std::error_code error) = 0;
         virtual void vblank(DriverVblank vblank) = 0;
         /// info() or suspended() may have changed, or the link needs training. The service commits its scene again,
         /// and the device makes that a modeset where one is needed.
@@ -89,6 +93,9 @@ public:
     protected:
         ~Listener() = default;
     };
+
+    /// Says whether commit() would take a scene. Blocks, so it is for the worker, and may outlive the Output.
+    using Trial = std::function<std::error_code()>;
 
     virtual ~Output() = default;
     virtual void set_listener(Listener* listener) = 0;
@@ -104,19 +111,29 @@ public:
     /// `master`, if given, is an app's own DRM master descriptor to use. May be repeated. Throws an Error that names
     /// whoever holds the card.
     virtual void claim(UniqueFd master) = 0;
-    /// Puts back what was there before, such as the console, and gives the right up. Destruction does the same.
+    /// Puts back what was there before, such as the console, and gives the right up. Blocks until that is done.
+    /// Destruction does the same.
     virtual void release() = 0;
+    /// The same without waiting, so other programs can have the card only a little later.
+    virtual void release_soon() { release(); }
 
     /// For a claimed output.
     [[nodiscard]] virtual std::shared_ptr<Allocator> allocator() = 0;
 
-    /// Whether commit() would take the scene.
-    [[nodiscard]] virtual std::error_code test(const Scene& scene) = 0;
-    /// On success, flipped() follows once. The device keeps each buffer alive while the hardware may read it.
-    /// One commit is pending at a time; one made while an event is overdue gives up on that event.
-    /// With VblankSource::timer the commit takes effect at once, so the caller picks the moment.
-    /// A commit that changes only buffers and damage allocates nothing.
+    [[nodiscard]] virtual Trial trial(const Scene& scene) = 0;
+    /// On success, flipped() or refused() follows once. The device keeps each buffer alive while the hardware may read
+    /// it. One commit is pending at a time; one made while an event is overdue gives up on that event. With
+    /// VblankSource::timer the commit takes effect at once, so the caller picks the moment. A commit that changes only
+    /// buffers and damage allocates nothing.
     [[nodiscard]] virtual std::error_code commit(const Scene& scene, Flip flip) = 0;
+    /// Of the mode that was committed last.
+    [[nodiscard]] virtual FlipDeadline deadline() const = 0;
+    /// How long after commit() had returned a recent flip reached the hardware, as far as the device can tell.
+    [[nodiscard]] virtual Duration flip_delay() const { return {}; }
+    /// Sentences on how the signal falls short of the last scene. Empty if it does not.
+    [[nodiscard]] virtual std::string shortfall() const { return {}; }
+    /// Whether an async flip of the primary plane is likely to take such a buffer.
+    [[nodiscard]] virtual bool may_tear_with(Format /*format*/, std::uint64_t /*modifier*/) const { return true; }
     /// The CPU has drawn into the primary plane's buffer while it is on screen.
     virtual void mark_dirty() = 0;
 

@@ -76,7 +76,8 @@ void draw(const TargetRows& target, const SourceRows& source, const Placement& p
             } else {
                 std::uint64_t pixel = 0;
                 std::memcpy(&pixel, in + offset, format.bytes_per_pixel);
-                std::memcpy(&result, out, 4);
+                // Scan-out memory can be very slow to read.
+                if (blend != Blend::opaque || global_alpha != 0xffff) std::memcpy(&result, out, 4);
                 result = blended(pixel, format, result, blend, global_alpha);
             }
             std::memcpy(out, &result, 4);

@@ -38,7 +38,7 @@ struct EventLoop::Impl {
         std::function<void()> done;
     };
 
-    explicit Impl(Clock clock) : timers(clock) {}
+    explicit Impl(Clock kind) : clock(kind), timers(kind) {}
 
     void fire_timers() {
         const Time now = timers.now();
@@ -52,6 +52,7 @@ struct EventLoop::Impl {
         guarded(job.done);
     }
 
+    Clock clock;
     // Members go in reverse order: the worker first, and the pool after every handler that lives in it.
     std::pmr::unsynchronized_pool_resource handler_pool{std::pmr::pool_options{.max_blocks_per_chunk = 16}};
     TimerQueue timers;
@@ -103,6 +104,10 @@ EventLoop::~EventLoop() = default;
 
 Time EventLoop::now() const {
     return impl_->timers.now();
+}
+
+EventLoop::Clock EventLoop::clock() const {
+    return impl_->clock;
 }
 
 void EventLoop::run() {

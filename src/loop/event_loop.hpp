@@ -20,6 +20,7 @@ public:
     ~EventLoop();
 
     [[nodiscard]] Time now() const;
+    [[nodiscard]] Clock clock() const;
 
     /// Handles events until stop().
     void run();

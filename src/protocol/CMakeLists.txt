@@ -1,1 +1,1 @@
-dispd_module(protocol SOURCES codec.cpp packet.cpp socket.cpp LINKS dispd_present)
+dispd_module(protocol SOURCES codec.cpp packet.cpp revision.cpp socket.cpp LINKS dispd_present)

@@ -1,4 +1,8 @@
 dispd_module(service
-    SOURCES chain.cpp channel.cpp client.cpp client_displays.cpp client_swapchains.cpp commit_retry.cpp counter.cpp
-            display.cpp frame_log.cpp plane.cpp presenter.cpp presenter_commit.cpp service.cpp splash.cpp
+    SOURCES service.cpp succession.cpp
+            clients/caller.cpp clients/chain_buffers.cpp clients/chain_requests.cpp clients/channel.cpp
+            clients/client.cpp clients/display_control.cpp clients/screenshot.cpp clients/vblank_watches.cpp
+            displays/chain.cpp displays/commit_retry.cpp displays/commits.cpp displays/counter.cpp displays/display.cpp
+            displays/frame_stats.cpp displays/front_copier.cpp displays/notes.cpp displays/plane_queue.cpp
+            displays/presenter.cpp displays/scheduler.cpp displays/splash.cpp displays/stage.cpp displays/tearer.cpp
     LINKS dispd_config dispd_device dispd_loop dispd_protocol)

@@ -8,7 +8,8 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
-#include "service/client.hpp"
+#include "service/clients/client.hpp"
+#include "service/succession.hpp"
 
 namespace dispd::service {
 namespace {
@@ -20,18 +21,21 @@ Peer peer_of(int socket) {
     ucred credentials{};
     socklen_t size = sizeof credentials;
     if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &credentials, &size) != 0) fail_errno("identify a client");
-    return {.pid = static_cast<std::uint32_t>(credentials.pid), .uid = credentials.uid};
+    return {.pid = static_cast<std::uint32_t>(credentials.pid),
+            .uid = credentials.uid,
+            .administrator = credentials.uid == 0 || credentials.uid == geteuid()};
 }
 
 }  // namespace
 
-class Service::Impl final : Hub, Backend::Listener {
+class Service::Impl final : Hub, Client::Roster, Backend::Listener {
 public:
     Impl(EventLoop& loop, Backend& backend, Options options)
         : loop_(loop),
           backend_(backend),
           options_(std::move(options)),
           inbox_(Mapping::anonymous(protocol::max_message_bytes)),
+          succession_(loop),
           accept_watch_(loop, [this] { accept(); }),
           accept_timer_(loop, [this] { accept_watch_.start(listener_.get()); }) {
         backend_.start(*this);
@@ -55,8 +59,9 @@ public:
         try {
             const Peer peer = peer_of(socket.get());
             check_room(peer);
-            clients_.push_back(
-                std::make_shared<Client>(loop_, static_cast<Hub&>(*this), std::move(socket), peer, inbox_.bytes()));
+            clients_.push_back(std::make_unique<Client>(loop_, static_cast<Hub&>(*this),
+                                                        static_cast<Client::Roster&>(*this), std::move(socket), peer,
+                                                        inbox_.bytes()));
         } catch (const Error& error) {
             log::info("refused a client: {}", error.what());
             send_farewell(socket.get(), error);  // NOLINT(bugprone-use-after-move): harmless on an empty descriptor
@@ -69,7 +74,7 @@ public:
     }
 
     [[nodiscard]] bool has_queued_frames() const {
-        return std::ranges::any_of(displays_, [](const auto& each) { return each->presenter().has_queued_frames(); });
+        return std::ranges::any_of(displays_, [](const auto& each) { return each->stage().has_queued_frames(); });
     }
 
 private:
@@ -101,8 +106,13 @@ private:
                                                              const FrameResult& result) {
             for (Client* tracer : tracers_) tracer->offer(protocol::Traced{name, id, mode, result});
         };
+        const auto others_in_use = [this, &output] {
+            return std::ranges::any_of(
+                displays_, [&](const auto& each) { return !each->is(output) && !each->stage().owners().empty(); });
+        };
         displays_.push_back(std::make_shared<Display>(
-            loop_, output, options_, Display::Hooks{[this](bool hotplug) { announce(hotplug); }, trace}));
+            loop_, output, options_,
+            Display::Hooks{[this](bool hotplug) { announce(hotplug); }, trace, others_in_use}));
         displays_.back()->reconfigure();
         announce(true);
     }
@@ -112,33 +122,58 @@ private:
         if (display == displays_.end()) return;
         log::info("{}: its card has gone.", (*display)->info().name);
         announce(true);  // Ahead of the loss, so that an app which reacts to that no longer sees the display.
-        (*display)->lose_card();
+        const bool has_heir = (*display)->info().prominence == Prominence::firmware;
+        if (has_heir) succession_.open((*display)->info().name);
+        (*display)->lose_card(has_heir ? SwapchainState::out_of_date : SwapchainState::lost);
         displays_.erase(display);
+        find_heir();
     }
 
     void announce(bool hotplug) {
         for (const auto& client : clients_) client->displays_changed(hotplug);
+        find_heir();
+    }
+
+    void find_heir() {
+        if (!succession_.is_open()) return;
+        for (const auto& each : in_order()) {
+            const DisplayInfo& info = each->info();
+            if (!info.connected || info.prominence == Prominence::firmware) continue;
+            succession_.settle(info.name);
+            return;
+        }
+    }
+
+    /// Equal ones stay in the backend's order.
+    [[nodiscard]] std::vector<std::shared_ptr<Display>> in_order() const {
+        auto ordered = displays_;
+        std::ranges::stable_sort(ordered, {}, [](const auto& each) {
+            return std::pair(each->settings().order.value_or(INT_MAX), each->info().prominence);
+        });
+        return ordered;
     }
 
     [[nodiscard]] const Options& options() const override { return options_; }
 
     [[nodiscard]] std::vector<std::string> display_names() const override {
         if (displays_.empty()) throw backend_.why_no_output();
-        std::multimap<int, std::string> ordered;  // Equal ones stay in the backend's order.
-        for (const auto& each : displays_) ordered.emplace(each->settings().order.value_or(INT_MAX), each->info().name);
         std::vector<std::string> names;
-        names.reserve(ordered.size());
-        for (const auto& [order, name] : ordered) names.push_back(name);
+        for (const auto& each : in_order()) names.push_back(each->info().name);
         return names;
     }
 
     [[nodiscard]] std::shared_ptr<Display> display(const std::string& name) const override {
-        for (const auto& each : displays_) {
-            if (equal_ignoring_case(each->info().name, name)) return each;
+        for (const std::string& wanted : {name, succession_.heir_of(name)}) {
+            for (const auto& each : displays_) {
+                if (equal_ignoring_case(each->info().name, wanted)) return each;
+            }
         }
         fail(ErrorCode::not_found, "there is no display \"{}\". Choose one of: {}.", printable(name),
              joined(display_names()));
     }
+
+    [[nodiscard]] bool awaits(const std::string& name) const override { return succession_.awaits(name); }
+    void after_succession(std::function<void()> then) override { succession_.afterwards(std::move(then)); }
 
     [[nodiscard]] SwapchainId new_swapchain_id() override { return SwapchainId{++swapchains_made_}; }
 
@@ -149,8 +184,9 @@ private:
 
     void drop(Client& client) override {
         set_tracing(client, false);
-        const std::shared_ptr<Client> last = client.shared_from_this();  // It ends only once it is off the list.
-        std::erase(clients_, last);
+        const auto place = std::ranges::find(clients_, &client, &std::unique_ptr<Client>::get);
+        const std::unique_ptr<Client> last = std::move(*place);  // It ends only once it is off the list.
+        clients_.erase(place);
     }
 
     EventLoop& loop_;
@@ -158,9 +194,10 @@ private:
     Options options_;
     Mapping inbox_;
     std::vector<std::shared_ptr<Display>> displays_;
-    std::vector<std::shared_ptr<Client>> clients_;
+    std::vector<std::unique_ptr<Client>> clients_;
     std::vector<Client*> tracers_;
     std::uint32_t swapchains_made_ = 0;
+    Succession succession_;
     UniqueFd listener_;
     FdWatch accept_watch_;
     Timer accept_timer_;

@@ -22,11 +22,17 @@ public:
         bool cannot_scale = false;
         std::errc scaling_error = std::errc::invalid_argument;  ///< How it says so.
         bool refuses_tearing = false;
+        bool tearing_waits = false;  ///< An async flip is taken, and then waits for the vblank.
+        bool refuses_vrr = false;
+        bool refuses_late = false;     ///< A refusal comes as an event.
         unsigned refused_commits = 0;  ///< This many of the next commits fail. The other counts work alike.
         unsigned lost_flips = 0;       ///< The event never comes.
         unsigned late_flips = 0;       ///< The flip takes one vblank more.
         Duration commit_lead{};        ///< A commit made closer than this to a vblank misses it.
-        /// Runs in claim(), test() and, on the worker, in each allocation. Returning true makes that call fail.
+        Duration blanking{};           ///< A vblank's stamp is this much later than its event.
+        Duration commit_time{};        ///< A commit reaches the hardware this late, and says so.
+        int drift_ppm = 0;             ///< From the next modeset on, a refresh is this much longer than the mode says.
+        /// Runs in claim(), trial() and, on the worker, in each allocation. Returning true makes that call fail.
         std::function<bool()> fail_call;
     };
 
@@ -50,14 +56,18 @@ public:
     void claim(UniqueFd master) override;
     void release() override;
     [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
-    [[nodiscard]] std::error_code test(const Scene& scene) override;
+    [[nodiscard]] Trial trial(const Scene& scene) override;
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
+    [[nodiscard]] FlipDeadline deadline() const override { return {.blanking = faults_.blanking}; }
+    [[nodiscard]] Duration flip_delay() const override { return faults_.commit_time; }
     void mark_dirty() override {}
     [[nodiscard]] std::optional<DriverVblank> last_vblank() override;
     [[nodiscard]] bool request_vblank() override;
 
 private:
     [[nodiscard]] std::error_code check(const Scene& scene) const;
+    [[nodiscard]] std::error_code start_commit(const Scene& scene, Flip flip);
+    /// By the time of its event.
     [[nodiscard]] DriverVblank vblank_after(Time time, std::uint64_t count) const;
     void complete_flip();
 
@@ -68,6 +78,8 @@ private:
     bool suspended_ = false;
     Scene scene_;
     std::optional<Scene> pending_;
+    std::error_code refusal_;  ///< Of the pending commit.
+    Time last_flip_;
     DriverVblank origin_;  ///< Vblanks follow this one at the mode's rate.
     Duration period_;
     bool running_;  ///< Like a console's, the CRTC runs before anyone drives it.

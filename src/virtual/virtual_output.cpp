@@ -65,7 +65,8 @@ VirtualOutput::VirtualOutput(EventLoop& loop, DisplayInfo info, std::uint64_t fi
       flip_timer_(loop, [this] { complete_flip(); }),
       vblank_timer_(loop,
                     [this] {
-                        if (listener_ != nullptr && running_) listener_->vblank(vblank_after(loop_.now(), 0));
+                        if (const auto vblank = last_vblank(); vblank && listener_ != nullptr)
+                            listener_->vblank(*vblank);
                     }),
       change_timer_(loop, [this] {
           if (listener_ != nullptr) listener_->changed();
@@ -102,15 +103,16 @@ std::shared_ptr<Allocator> VirtualOutput::allocator() {
     return std::make_shared<VirtualAllocator>(faults_.fail_call);
 }
 
-std::error_code VirtualOutput::test(const Scene& scene) {
-    return faults_.fail_call && faults_.fail_call() ? refusal(std::errc::not_enough_memory) : check(scene);
+Output::Trial VirtualOutput::trial(const Scene& scene) {
+    const bool fails = faults_.fail_call && faults_.fail_call();
+    return [error = fails ? refusal(std::errc::not_enough_memory) : check(scene)] { return error; };
 }
 
 std::error_code VirtualOutput::check(const Scene& scene) const {
     if (suspended_) return refusal(std::errc::permission_denied);
     if (!scene.active) return {};
     if (std::ranges::count(info_.modes, scene.mode) == 0 || !scene.planes[0].buffer) return refusal();
-    if ((scene.vrr && !info_.vrr) || (scene.hdr && !info_.hdr10)) return refusal();
+    if ((scene.vrr && (!info_.vrr || faults_.refuses_vrr)) || (scene.hdr && !info_.hdr10)) return refusal();
     for (std::size_t index = 0; index < max_planes; ++index) {
         const PlaneState& state = scene.planes[index];
         if (!state.buffer) continue;
@@ -125,8 +127,15 @@ std::error_code VirtualOutput::check(const Scene& scene) const {
 }
 
 std::error_code VirtualOutput::commit(const Scene& scene, Flip flip) {
-    const auto consume = [](unsigned& count) { return std::exchange(count, count > 0 ? count - 1 : 0) > 0; };
     if (flip_timer_.is_set()) return refusal(std::errc::device_or_resource_busy);
+    refusal_ = start_commit(scene, flip);
+    if (!refusal_ || !faults_.refuses_late) return refusal_;
+    flip_timer_.set(loop_.now());
+    return {};
+}
+
+std::error_code VirtualOutput::start_commit(const Scene& scene, Flip flip) {
+    const auto consume = [](unsigned& count) { return std::exchange(count, count > 0 ? count - 1 : 0) > 0; };
     if (const std::error_code error = check(scene)) return error;
     if (flip == Flip::tearing && (info_.tearing != Tearing::flip || faults_.refuses_tearing)) return refusal();
     if (consume(faults_.refused_commits)) return refusal();
@@ -135,7 +144,9 @@ std::error_code VirtualOutput::commit(const Scene& scene, Flip flip) {
     ++commits_;
     if (scene.active != scene_.active || scene.active != running_ || (scene.active && scene.mode != scene_.mode)) {
         ++modesets_;
-        if (const Duration period = period_of(scene.mode.refresh); scene.active && (!running_ || period != period_)) {
+        const Duration nominal = period_of(scene.mode.refresh);
+        const Duration period = nominal + nominal * faults_.drift_ppm / 1'000'000;
+        if (scene.active && (!running_ || period != period_)) {
             origin_ = {running_ ? vblank_after(now, 1).sequence : origin_.sequence, now};
             period_ = period;
         }
@@ -145,25 +156,36 @@ std::error_code VirtualOutput::commit(const Scene& scene, Flip flip) {
     pending_ = scene;
     event_lost_ = consume(faults_.lost_flips);
 
-    if (flip == Flip::tearing || !scene.active || info_.vblank_source == VblankSource::timer) {
+    if ((flip == Flip::tearing && !faults_.tearing_waits) || !scene.active ||
+        info_.vblank_source == VblankSource::timer) {
         flip_timer_.set(now);
-    } else if (scene.vrr && scene_.vrr && now - origin_.time >= period_) {
+    } else if (scene.vrr && scene_.vrr && now - last_flip_ >= period_) {
         origin_ = {vblank_after(now, 1).sequence, now};  // The panel was waiting for this frame.
         flip_timer_.set(now);
     } else {
-        flip_timer_.set(vblank_after(now + faults_.commit_lead, consume(faults_.late_flips) ? 2 : 1).time);
+        const Time programmed = now + faults_.commit_time + faults_.commit_lead;
+        flip_timer_.set(vblank_after(programmed, consume(faults_.late_flips) ? 2 : 1).time);
     }
     return {};
 }
 
 void VirtualOutput::complete_flip() {
+    if (refusal_) {
+        if (listener_ != nullptr) listener_->refused(refusal_);
+        return;
+    }
     scene_ = *std::exchange(pending_, {});
-    if (listener_ != nullptr && !event_lost_) listener_->flipped(last_vblank());
+    last_flip_ = vblank_after(loop_.now(), 0).time;
+    if (listener_ == nullptr || event_lost_) return;
+    const bool unnumbered = running_ && info_.vblank_source == VblankSource::flips;
+    listener_->flipped(unnumbered ? DriverVblank{0, loop_.now()} : last_vblank());
 }
 
 std::optional<DriverVblank> VirtualOutput::last_vblank() {
-    if (!running_ || info_.vblank_source == VblankSource::timer) return {};
-    return vblank_after(loop_.now(), 0);
+    if (!running_ || info_.vblank_source != VblankSource::hardware) return {};
+    DriverVblank vblank = vblank_after(loop_.now(), 0);
+    vblank.time += faults_.blanking;
+    return vblank;
 }
 
 bool VirtualOutput::request_vblank() {

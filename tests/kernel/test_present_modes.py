@@ -14,6 +14,7 @@ from harness import boot
 
 MS = 1_000_000
 PERIOD = 800 * 525 * MS / 25_175  # of the 640x480 mode
+BLANKING = PERIOD * 45 / 525
 # The first frames wait for the modeset and for memory to be touched.
 WARM_UP = 10
 
@@ -101,11 +102,13 @@ def test_mailbox_shows_the_newest_frame_that_was_ready_at_the_latch(guest):
     # A miss is how the latch learns that it is too near, so one or two may happen.
     on_time = [sample for before, sample in zip(run.steady, run.steady[1:]) if sample.sequence == before.sequence + 1]
     assert len(on_time) >= max(90, len(run.steady) - 3)
-    # The latch starts 2 ms before the vblank, and moves nearer as it learns what a commit costs.
+    # The latch starts 2 ms before the vblank, and moves nearer as it learns what a commit costs. For its first 16
+    # flips it also allows for the blanking, until it has seen that vkms has none.
     returned = [present.presented for present in run.presents.values()]
     for sample in on_time:
         assert run.age(sample) > 0
-        assert sample.frame >= bisect_right(returned, sample.time - 2.5 * MS)
+        blanking = BLANKING if sample in run.arrivals[:17] else 0
+        assert sample.frame >= bisect_right(returned, sample.time - 2.5 * MS - blanking)
 
 
 def test_fifo_relaxed_shows_a_late_frame_before_the_next_vblank(either):

@@ -20,7 +20,7 @@ RawClient::RawClient(Rig& rig, Greeting greeting) : rig_(rig), inbox_(protocol::
     auto [ours, theirs] = protocol::socket_pair();
     socket_ = std::move(ours);
     rig.service.add_client(std::move(theirs));
-    if (greeting == Greeting::yes) call(protocol::Hello{.app = "test"});
+    if (greeting == Greeting::yes) call(protocol::Hello{.app = "test", .revision = protocol::latest_revision});
 }
 
 void RawClient::transmit(std::uint32_t serial, const protocol::Request& request, int fd) {

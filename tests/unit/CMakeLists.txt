@@ -1,9 +1,11 @@
 find_package(rapidcheck REQUIRED)
 
-dispd_test(unit_policy SOURCES codec_test.cpp geometry_test.cpp modes_test.cpp timing_test.cpp LINKS dispd_test_support)
+dispd_test(unit_policy
+    SOURCES codec_test.cpp display_life_test.cpp geometry_test.cpp modes_test.cpp timing_test.cpp
+    LINKS dispd_test_support)
 dispd_test(unit_service
     SOURCES counter_test.cpp faults_test.cpp limits_test.cpp pacing_test.cpp planes_test.cpp present_modes_test.cpp
-            settings_test.cpp swapchain_test.cpp
+            real_drivers_test.cpp settings_test.cpp swapchain_test.cpp
     LINKS dispd_test_rig)
 dispd_test(unit_properties SOURCES queue_model_test.cpp simulation_test.cpp LINKS dispd_test_rig rapidcheck)
 dispd_test(unit_allocations SOURCES allocations_test.cpp LINKS dispd_test_rig)

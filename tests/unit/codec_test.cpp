@@ -22,13 +22,19 @@ std::string in_hex(const std::vector<std::byte>& bytes) {
 
 // Released clients send these bytes, so they can never change.
 TEST(Codec, WireFormatIsFixed) {
-    EXPECT_EQ(in_hex(encoded(protocol::Request(protocol::Hello{1, "ab"}), 7)),
+    // The revision is a later field, which a struct's length lets either side do without.
+    EXPECT_EQ(in_hex(encoded(protocol::Request(protocol::Hello{1, "ab", 3}), 7)),
               "0000"
               "07000000"
-              "0a000000"
+              "0e000000"
               "01000000"
               "02000000"
-              "6162");
+              "6162"
+              "03000000");
+    const std::array<std::uint8_t, 20> released{0, 0, 7, 0, 0, 0, 10, 0, 0, 0, 1, 0, 0, 0, 2, 0, 0, 0, 'a', 'b'};
+    const auto hello =
+        std::get<protocol::Hello>(protocol::decode_request(std::as_bytes(std::span(released))).body.value());
+    EXPECT_EQ(std::tuple(hello.protocol, hello.app, hello.revision), std::tuple(1U, "ab", 0U));
     const protocol::Present present{protocol::Handle{2}, {.image = 1, .id = 3, .presented = Time(Duration(4))}};
     EXPECT_EQ(in_hex(encoded(protocol::Request(present))),
               "0500"

@@ -47,37 +47,56 @@ TEST(VblankClock, CountsOnWhileTheDriverStandsStill) {
     EXPECT_EQ(clock.after(clock.latest().time), (Vblank{112, start + 1s + 17ms}));
 }
 
-TEST(Latch, WidensAtOnceOnAMissAndNarrowsSlowly) {
-    Latch latch;
-    for (int frame = 0; frame < 500; ++frame) latch.made(100us, period);
-    const Duration settled = latch.margin(period);
-    EXPECT_LT(settled, 700us);
-    latch.missed(period);
-    const Duration widened = latch.margin(period);
-    EXPECT_GE(widened, settled * 5 / 4);
-    for (int frame = 0; frame < 30; ++frame) latch.made(100us, period);
-    EXPECT_LT(latch.margin(period), widened);
-    EXPECT_GT(latch.margin(period), settled * 9 / 8);
+TEST(VblankClock, FollowsAnEarlyFlipAtOnceAndALateOneNoFasterThanAClockDrifts) {
+    VblankClock clock(period);
+    const Vblank first = clock.observe_flip(start);
+    EXPECT_EQ(clock.observe_flip(start + period - 1ms), (Vblank{first.counter + 1, start + period - 1ms}));
+    EXPECT_LT(clock.observe_flip(start + 2 * period + 2ms).time, start + 2 * period - 950us);
+    EXPECT_TRUE(clock.knows_phase(start + 4 * period));
+    EXPECT_FALSE(clock.knows_phase(start + 1s));
 }
 
-TEST(Latch, ForgetsOneMissInSecondsButNotRepeatedOnes) {
-    const auto margin_after = [](int misses) {
+Latch settled(Latch latch, int frames) {
+    for (int frame = 0; frame < frames; ++frame) latch.made(100us, period);
+    return latch;
+}
+
+TEST(Latch, LeadsByTheBlankingOnlyWhereEventsComeBeforeTheirStamps) {
+    for (const Duration ahead : {600us, -20us}) {
         Latch latch;
-        for (int miss = 0; miss < misses; ++miss) {
-            latch.missed(period);
-            for (int frame = 0; frame < 240; ++frame) latch.made(100us, period);
-        }
-        return latch.margin(period);
-    };
-    EXPECT_LT(margin_after(1), 500us);
-    EXPECT_GT(margin_after(5), 500us);
+        latch.set_deadline({.blanking = 667us, .before_blanking = 100us});
+        EXPECT_EQ(latch.lead(), 767us) << "until it knows";
+        for (int event = 0; event < 20; ++event) latch.event_arrived(event == 3 ? ahead : -20us);
+        EXPECT_EQ(latch.lead(), ahead > 0us ? 767us : 100us);
+        EXPECT_LT(settled(latch, 500).margin(period), latch.lead() + 400us);
+    }
+}
+
+TEST(Latch, WidensAtOnceOnAMissAndNarrowsSlowly) {
+    Latch latch = settled({}, 500);
+    const Duration before = latch.margin(period);
+    latch.missed(100us, 250us, period);
+    const Duration widened = latch.margin(period);
+    EXPECT_GE(widened, before * 5 / 4);
+    EXPECT_LT(settled(latch, 30).margin(period), widened);
+    EXPECT_GT(settled(latch, 30).margin(period), before * 9 / 8);
+}
+
+TEST(Latch, ForgetsOneUnexplainedMissButNeverProbesAfterASecond) {
+    Latch latch = settled({}, 500);
+    latch.missed(100us, 250us, period);
+    latch = settled(latch, 240);
+    EXPECT_LT(latch.margin(period), 400us);
+    latch.missed(100us, 250us, period);
+    const Duration widened = latch.margin(period);
+    EXPECT_EQ(settled(latch, 100'000).margin(period), widened);
 }
 
 TEST(Latch, CoversSlowCommitsButNeverAWholeRefresh) {
     Latch latch;
     for (int frame = 0; frame < 10; ++frame) latch.made(4ms, period);
     EXPECT_GT(latch.margin(period), 4ms);
-    for (int frame = 0; frame < 100; ++frame) latch.missed(period);
+    for (int frame = 0; frame < 100; ++frame) latch.missed(period, -1ms, period);
     EXPECT_LT(latch.margin(period), period);
 }
 

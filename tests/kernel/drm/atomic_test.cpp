@@ -199,6 +199,7 @@ TEST_F(AtomicCommit, HdrAndVrrGoOnAndComeOffAgain) {
     ASSERT_FALSE(commit());
     state.vrr = true;
     state.hdr = HdrMetadata{.max_luminance = 1000};
+    state.depth = 10;
     ASSERT_FALSE(commit());
     EXPECT_EQ(value(3, pipe.crtc.vrr_enabled), 1U);
     EXPECT_EQ(blob<hdr_output_metadata>(4, connector.hdr_metadata).hdmi_metadata_type1.max_display_mastering_luminance,
@@ -209,6 +210,7 @@ TEST_F(AtomicCommit, HdrAndVrrGoOnAndComeOffAgain) {
 
     state.vrr = false;
     state.hdr.reset();
+    state.depth = 8;
     ASSERT_FALSE(commit());
     EXPECT_EQ(value(3, pipe.crtc.vrr_enabled) | value(4, connector.hdr_metadata) | value(4, connector.colorspace), 0U);
     EXPECT_EQ(value(4, connector.max_bpc), 8U);

@@ -95,7 +95,7 @@ TEST_P(AnyCard, DriverThatCannotExportGetsSharedMemory) {
     EXPECT_EQ(pixel(), 7U);
     scene.planes[0].buffer->pixels()[0] = std::byte{8};
     output->mark_dirty();
-    EXPECT_EQ(pixel(), 8U);
+    EXPECT_TRUE(run_until([&] { return pixel() == 8U; }));
     backend.reset();
 }
 

@@ -70,11 +70,13 @@ Scene CardTest::scene_of(std::uint32_t first_pixel, std::optional<Mode> mode) {
 
 testing::AssertionResult CardTest::show(const Scene& scene, Flip flip) {
     const unsigned before = flips;
+    refusal = {};
     if (const std::error_code error = output->commit(scene, flip))
         return testing::AssertionFailure() << error.message();
-    if (flips != before) return testing::AssertionFailure() << "the listener was called from within commit()";
-    if (!run_until([&] { return flips != before; })) return testing::AssertionFailure() << "no event came";
-    return testing::AssertionSuccess();
+    if (flips != before || refusal)
+        return testing::AssertionFailure() << "the listener was called from within commit()";
+    if (!run_until([&] { return flips != before || refusal; })) return testing::AssertionFailure() << "no event came";
+    return refusal ? testing::AssertionFailure() << refusal.message() : testing::AssertionSuccess();
 }
 
 std::uint32_t CardTest::crtc() const {

@@ -40,12 +40,14 @@ protected:
     unsigned flips = 0;
     unsigned vblanks = 0;
     unsigned changes = 0;
+    std::error_code refusal;
     std::optional<DriverVblank> latest;  ///< Of the last event.
 
 private:
     void output_added(Output& added) override;
     void output_removed(Output& removed) override { std::erase(outputs, &removed); }
     void flipped(std::optional<DriverVblank> vblank) override;
+    void refused(std::error_code error) override { refusal = error; }
     void vblank(DriverVblank vblank) override;
     void changed() override { ++changes; }
 };

@@ -34,7 +34,7 @@ TEST_P(AnyCard, EachCommitIsShownAndAnsweredOnce) {
     output->claim({});
     for (std::uint32_t frame = 1; frame <= 3; ++frame) {
         const Scene scene = scene_of(frame);
-        EXPECT_FALSE(output->test(scene));
+        EXPECT_FALSE(output->trial(scene)());
         ASSERT_TRUE(show(scene));
         ASSERT_TRUE(show(scene)) << "a commit that changes nothing";
         EXPECT_EQ(pixel(), frame);
@@ -70,8 +70,8 @@ TEST_P(AnyCard, ImpossibleScenesAreRefusedAndLeaveThePictureAlone) {
     bad[4].vrr = true;
     bad[5].hdr.emplace();
     for (std::size_t i = 0; i < bad.size(); ++i) {
-        EXPECT_TRUE(output->test(bad[i])) << i;
-        EXPECT_TRUE(output->commit(bad[i], Flip::at_vblank)) << i;
+        EXPECT_TRUE(output->trial(bad[i])()) << i;
+        EXPECT_FALSE(show(bad[i])) << i;
     }
     EXPECT_EQ(pixel(), 1U);
     EXPECT_TRUE(show(good));
@@ -110,7 +110,7 @@ TEST_P(CardWithVblank, ReplacedBufferLivesUntilTheFlipCompletes) {
     ASSERT_FALSE(output->commit(scene_of(2), Flip::at_vblank));
     EXPECT_FALSE(first.expired());
     ASSERT_TRUE(run_until([&] { return flips == 2; }));
-    EXPECT_TRUE(first.expired());
+    EXPECT_TRUE(run_until([&] { return first.expired(); }));
     EXPECT_EQ(pixel(), 2U);
 }
 

@@ -108,6 +108,7 @@ TEST_P(CardWithTwoHeads, SecondMonitorComesAndGoesWhileTheFirstKeepsItsPicture) 
     EXPECT_TRUE(run_until([&] { return second.info().connected; }));
     second.claim({});
     EXPECT_FALSE(second.commit(scene_of(2, second.info().modes.at(0)), Flip::at_vblank));
+    ASSERT_TRUE(run_until([&] { return bystander->framebuffer_of(second.info().connector_id) != 0; }));
     EXPECT_EQ(bystander->first_pixel(bystander->framebuffer_of(second.info().connector_id)), 2U);
     second.release();
     EXPECT_EQ(bystander->framebuffer_of(second.info().connector_id), 0U);
@@ -194,7 +195,7 @@ TEST_P(CardWithVblank, EachIoctlMayFailOnceWithNoLeakAndTheNextTryWorks) {
     const auto show_a_frame = [&] {
         output->claim({});
         const Scene scene = scene_of(1, info().modes.back());
-        return !output->test(scene) && show(scene);
+        return !output->trial(scene)() && show(scene);
     };
     const std::size_t descriptors = count_descriptors();
     const unsigned framebuffers = count_framebuffers();

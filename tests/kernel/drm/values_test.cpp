@@ -114,10 +114,10 @@ TEST(Hdr, BlobHasTheLayoutOfTheInfoFrameAndNoStrayBytes) {
 }
 
 TEST(Hdr, MaxBpcRisesToTenOnlyForHdrAndWithinItsRange) {
-    EXPECT_EQ(max_bpc_value({.value = 8, .min = 6, .max = 12}, false), 8U);
-    EXPECT_EQ(max_bpc_value({.value = 8, .min = 6, .max = 12}, true), 10U);
-    EXPECT_EQ(max_bpc_value({.value = 12, .min = 6, .max = 12}, true), 12U);
-    EXPECT_EQ(max_bpc_value({.value = 8, .min = 6, .max = 8}, true), 8U);
+    EXPECT_EQ(max_bpc_value({.value = 8, .min = 6, .max = 12}, 8), 8U);
+    EXPECT_EQ(max_bpc_value({.value = 8, .min = 6, .max = 12}, 10), 10U);
+    EXPECT_EQ(max_bpc_value({.value = 12, .min = 6, .max = 12}, 10), 12U);
+    EXPECT_EQ(max_bpc_value({.value = 8, .min = 6, .max = 8}, 10), 8U);
 }
 
 }  // namespace

@@ -1,0 +1,128 @@
+#include "service/clients/chain_requests.hpp"
+
+#include <algorithm>
+
+#include "present/capabilities.hpp"
+#include "protocol/limits.hpp"
+#include "service/clients/chain_buffers.hpp"
+#include "service/job.hpp"
+
+namespace dispd::service {
+
+void ChainRequests::check_quota(const SwapchainSpec& spec) const {
+    std::size_t images = spec.image_count;
+    std::uint64_t bytes = bytes_needed(spec);
+    for (const auto& [handle, held] : chains_) {
+        images += held.images;
+        bytes += held.bytes;
+    }
+    if (images > protocol::max_images_per_client) {
+        fail(ErrorCode::limit, "this client would have {} images, and the limit is {}. Destroy its old swapchains.",
+             images, protocol::max_images_per_client);
+    }
+    if (bytes > protocol::max_bytes_per_client) {
+        fail(ErrorCode::limit,
+             "this client's images would take {} MiB, and the limit is {}. Use fewer or smaller ones.", bytes >> 20U,
+             protocol::max_bytes_per_client >> 20U);
+    }
+}
+
+Reply ChainRequests::handle(protocol::CreateSwapchain& request, Call& call) {
+    SwapchainSpec& spec = request.spec;
+    if (chains_.contains(request.swapchain)) fail(ErrorCode::invalid, "that swapchain exists. Pick a new number.");
+    spec.path_reason.resize(std::min(spec.path_reason.size(), protocol::max_reason_bytes));
+    const auto display = hub_.display(spec.display);
+    display->check(spec);
+    check_quota(spec);
+    const Making making{request, caller_.promise(call), display->claim(caller_.peer())};
+    run_job(loop_, plan_buffers(spec, *display), [this, making](auto& result) {
+        making.promise.proceed(
+            [&] { proceed(making, [&](Held&, Display& target) { try_out(making, target, result.take()); }); });
+    });
+    chains_[request.swapchain] = {display, {}, spec.image_count, bytes_needed(spec)};
+    return {};
+}
+
+void ChainRequests::proceed(const Making& making, const std::function<void(Held&, Display&)>& step) {
+    const auto held = chains_.find(making.request.swapchain);
+    if (held == chains_.end() || !held->second.chain.expired()) {
+        fail(ErrorCode::invalid, "the swapchain was destroyed before it was made.");
+    }
+    try {
+        const auto display = held->second.display.lock();
+        if (!display) fail(ErrorCode::lost, "the card of {} has gone.", making.request.spec.display);
+        step(held->second, *display);
+    } catch (const std::exception&) {
+        if (!find(making.request.swapchain)) chains_.erase(making.request.swapchain);
+        throw;
+    }
+}
+
+void ChainRequests::try_out(const Making& making, Display& display, ChainBuffers buffers) {
+    display.check(making.request.spec);
+    const auto chain = std::make_shared<Chain>(loop_, caller_, making.request.swapchain, hub_.new_swapchain_id(),
+                                               making.request.spec, std::move(buffers));
+    display.try_out(*chain, [this, making, chain](std::error_code answer) {
+        const auto attach = [&](Held& held, Display& target) {
+            protocol::SwapchainCreated reply;
+            std::vector<int> fds;
+            for (const auto& image : chain->buffers().images) {
+                reply.images.push_back(image->layout());
+                fds.push_back(image->fd());
+            }
+            const Display::Hold hold = target.claim(caller_.peer());  // Another user may have come in the meantime.
+            target.attach(chain, answer);
+            held.chain = chain;
+            if (hub_.options().on_swapchain) hub_.options().on_swapchain();
+            making.promise.keep(reply, fds);
+        };
+        making.promise.proceed([&] { proceed(making, attach); });
+    });
+}
+
+bool ChainRequests::uses(const std::shared_ptr<Display>& display) const {
+    return std::ranges::any_of(chains_, [&](const auto& entry) { return entry.second.display.lock() == display; });
+}
+
+// A handle that is not known is no fault: its card may have gone, or it may be from before a restart of the service.
+std::shared_ptr<Chain> ChainRequests::find(protocol::Handle handle) const {
+    const auto held = chains_.find(handle);
+    return held == chains_.end() ? nullptr : held->second.chain.lock();
+}
+
+Reply ChainRequests::handle(protocol::Present& request, Call& call) {
+    if (const auto chain = find(request.swapchain)) {
+        chains_[request.swapchain].display.lock()->presenter().present(*chain, request.frame, std::move(call.fd));
+    }
+    return protocol::Done{};
+}
+
+Reply ChainRequests::handle(protocol::SetHdrMetadata& request, Call& /*call*/) {
+    if (const auto chain = find(request.swapchain)) chain->set_hdr_metadata(request.metadata);
+    return protocol::Done{};
+}
+
+Reply ChainRequests::handle(protocol::RetireSwapchain& request, Call& /*call*/) {
+    if (const auto chain = find(request.swapchain)) chain->retire();
+    return protocol::Done{};
+}
+
+Reply ChainRequests::handle(protocol::DestroySwapchain& request, Call& /*call*/) {
+    if (const auto held = chains_.extract(request.swapchain)) end(held.mapped());
+    return protocol::Done{};
+}
+
+void ChainRequests::end(const Held& held) {
+    const auto display = held.display.lock();
+    if (const auto chain = held.chain.lock(); chain && display) display->presenter().end(*chain);
+}
+
+void ChainRequests::end_all() {
+    // Ending one chain can finish a frame of another, which must not find this client half gone.
+    for (const auto& [handle, held] : chains_) {
+        if (const auto chain = held.chain.lock()) chain->end();
+    }
+    for (const auto& [handle, held] : chains_) end(held);
+}
+
+}  // namespace dispd::service

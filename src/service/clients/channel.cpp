@@ -1,0 +1,99 @@
+#include "service/clients/channel.hpp"
+
+#include <sys/socket.h>
+
+#include <cerrno>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+
+namespace dispd::service {
+namespace {
+
+/// A client that floods gets this many requests handled, and then everyone else has a turn.
+constexpr int requests_per_turn = 4;
+
+void check_packet(const protocol::Packet& packet) {
+    if (packet.too_long) {
+        fail(ErrorCode::limit, "a message is longer than the limit of {} bytes.", protocol::max_message_bytes);
+    }
+    if (packet.fd_count > protocol::max_request_fds) {
+        fail(ErrorCode::limit, "a message carries more descriptors than the limit of {}.", protocol::max_request_fds);
+    }
+    if (packet.fds_lost) throw errno_error(EMFILE, "receive a descriptor in the service");
+}
+
+}  // namespace
+
+void send_farewell(int socket, const Error& cause) {
+    std::vector<std::byte> bytes;
+    protocol::encode(bytes, 0, protocol::Failure{cause.code(), cause.what()});
+    static_cast<void>(protocol::send_packet(socket, bytes, {}, protocol::Wait::no));
+}
+
+Channel::Channel(EventLoop& loop, UniqueFd socket, std::span<std::byte> inbox, Listener& listener)
+    : socket_(std::move(socket)),
+      inbox_(inbox),
+      listener_(listener),
+      watch_(loop, [this] { backed_up() ? flush() : receive(); }) {
+    encoded_.reserve(256);  // Enough for every event of the frame path.
+    watch_.start(socket_.get());
+}
+
+void Channel::receive() {
+    std::optional<Error> cause;
+    try {
+        if (receive_some()) return;
+    } catch (const std::exception&) {
+        cause = current_error();
+        send_farewell(socket_.get(), *cause);
+    }
+    watch_.stop();
+    listener_.closed(cause);
+}
+
+bool Channel::receive_some() {
+    for (int turn = 0; turn < requests_per_turn && !backed_up(); ++turn) {
+        protocol::Packet packet = protocol::receive_packet(socket_.get(), inbox_, protocol::Wait::no);
+        if (packet.status != protocol::Packet::Status::received) {
+            return packet.status == protocol::Packet::Status::none_waiting;
+        }
+        check_packet(packet);
+        auto message = protocol::decode_request(packet.bytes);
+        listener_.received(message, std::move(packet.fds[0]));
+    }
+    return true;
+}
+
+void Channel::send(std::uint32_t serial, const protocol::Event& event, std::span<const int> fds) {
+    protocol::encode(encoded_, serial, event);
+    if (!backed_up() && transmit(encoded_, fds)) return;
+    if (!backed_up()) watch_.start(socket_.get(), FdWatch::Event::writable);
+    backlog_.push_back({encoded_});
+    for (const int fd : fds) backlog_.back().fds.push_back(UniqueFd::duplicate(fd));
+}
+
+void Channel::flush() {
+    for (; backed_up(); backlog_.pop_front()) {
+        std::vector<int> fds;
+        for (const UniqueFd& fd : backlog_.front().fds) fds.push_back(fd.get());
+        if (!transmit(backlog_.front().bytes, fds)) return;
+    }
+    watch_.start(socket_.get());
+    listener_.caught_up();
+}
+
+bool Channel::transmit(std::span<const std::byte> bytes, std::span<const int> fds) {
+    const int error = protocol::send_packet(socket_.get(), bytes, fds, protocol::Wait::no);
+    if (error == EAGAIN) return false;
+    if (error != 0 && error != EPIPE && error != ECONNRESET) {
+        // A client that lost a message would wait for ever. Cut off, it starts afresh.
+        const Error cause = errno_error(error, "send to a client");
+        log::warning("{}", cause.what());
+        send_farewell(socket_.get(), cause);
+        shutdown(socket_.get(), SHUT_RDWR);
+    }
+    return true;
+}
+
+}  // namespace dispd::service

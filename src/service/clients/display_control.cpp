@@ -1,0 +1,65 @@
+#include "service/clients/display_control.hpp"
+
+#include "base/error.hpp"
+
+namespace dispd::service {
+
+Reply DisplayControl::handle(protocol::SetPower& request, Call& /*call*/) {
+    const auto display = hub_.display(request.display);
+    display->require_control(caller_.peer(), "switch the power of");
+    display->set_power(request.on);
+    // What an app turns off comes back on when it ends. What a person turns off stays off.
+    Tenancy& tenancy = tenancy_of(display);
+    tenancy.powered_off = !request.on && (tenancy.hold || chains_.uses(display));
+    return protocol::Done{};
+}
+
+Reply DisplayControl::handle(protocol::Configure& request, Call& /*call*/) {
+    const auto display = hub_.display(request.display);
+    display->require_control(caller_.peer(), "change the settings of");
+    DisplaySettings asked;
+    apply_setting(asked, request.key, request.value);
+    if (asked.splash && !caller_.peer().administrator) {
+        fail(ErrorCode::permission,
+             "only root may set the splash, as the service reads that file with its own rights.");
+    }
+    display->set(request.key, request.value);
+    return protocol::Done{};
+}
+
+Reply DisplayControl::handle(protocol::Claim& request, Call& call) {
+    const auto display = hub_.display(request.display);
+    const bool through_own_master = static_cast<bool>(call.fd);
+    Tenancy& tenancy = tenancy_of(display);
+    tenancy.hold = display->claim(caller_.peer(), std::move(call.fd));
+    tenancy.through_own_master |= through_own_master;
+    return protocol::Done{};
+}
+
+Reply DisplayControl::handle(protocol::Release& request, Call& /*call*/) {
+    const auto display = hub_.display(request.display);
+    Tenancy& tenancy = tenancy_of(display);
+    end(tenancy);
+    if (display->stage().has_picture()) display->require_control(caller_.peer(), "release");
+    display->release();
+    return protocol::Done{};
+}
+
+DisplayControl::Tenancy& DisplayControl::tenancy_of(const std::shared_ptr<Display>& display) {
+    Tenancy& tenancy = tenancies_[display->info().name];
+    if (tenancy.display.lock() != display) tenancy = {display};
+    return tenancy;
+}
+
+void DisplayControl::end(Tenancy& tenancy) {
+    const auto display = tenancy.display.lock();
+    tenancy.hold.reset();
+    if (display && std::exchange(tenancy.powered_off, false)) display->set_power(true);
+    if (display && std::exchange(tenancy.through_own_master, false)) display->release();
+}
+
+void DisplayControl::end_all() {
+    for (auto& [name, tenancy] : tenancies_) end(tenancy);
+}
+
+}  // namespace dispd::service

@@ -1,0 +1,91 @@
+// The frame path of one display. Every event ends in update(), which does whatever is due and then sets the timer.
+//
+//     DisplayLife   whether frames go to the device, and what else must be committed
+//     Stage         the picture, and the queues that feed it
+//     Scheduler     when
+//     Tearer        how, if between two vblanks
+//     Commits       the commit that is pending; CommitRetry, if it fails
+//
+// While the display is dark, frames take their turns all the same, with no commit, so that the app keeps its pace and
+// the newest picture is at hand when the light comes back.
+#pragma once
+
+#include "service/displays/commit_retry.hpp"
+#include "service/displays/commits.hpp"
+#include "service/displays/tearer.hpp"
+
+namespace dispd::service {
+
+class Presenter {
+public:
+    /// None of these may call back.
+    struct Hooks {
+        FrameStats::Tracer trace;
+        std::function<void()> vacated;  ///< A swapchain has gone.
+        std::function<void()> learnt;   ///< The display cannot do all that it offered.
+        std::function<void()> failing;  ///< The driver has begun to refuse every commit.
+    };
+
+    /// `info` must stay current.
+    Presenter(EventLoop& loop, Output& output, Counter& counter, const DisplayInfo& info, Hooks hooks);
+
+    [[nodiscard]] const DisplayLife& life() const { return life_; }
+    [[nodiscard]] const Stage& stage() const { return stage_; }
+    [[nodiscard]] const Tearer& tearer() const { return tearer_; }
+    void describe(DisplayStatus& status) const;
+
+    /// The output has been claimed. Call adapt() next.
+    void take_device() { life_.on(DisplayLife::Event::claimed); }
+    /// The output is about to be released, so no event will come for a pending commit.
+    void forget_device();
+    /// Fits swapchains and picture to the display as it is now, and commits the picture again.
+    void adapt(DisplayLife::Wish wish, bool vrr);
+    /// Another monitor may do what this one could not.
+    void forget_monitor() { tearer_.forget(); }
+    void forgo_vrr();
+
+    void attach(const std::shared_ptr<Chain>& chain);
+    void end(Chain& chain);
+    void fail(Chain& chain, SwapchainState state);
+    /// Throws Error if the client may not present this.
+    void present(Chain& chain, const FrameRequest& frame, UniqueFd fence);
+
+    /// Puts up a picture of the mode's size that belongs to no swapchain.
+    void show_still(std::shared_ptr<Buffer> buffer, Mode mode);
+    void clear();
+    [[nodiscard]] Stage::Snapshot pin() { return stage_.pin(); }
+    void unpin(const Stage::Snapshot& snapshot);
+
+    /// The device's answers to a commit.
+    void flipped(std::optional<DriverVblank> vblank);
+    void refused(std::error_code error);
+
+private:
+    void update();
+    /// These do the one thing that is due and return nothing, or return when something will be.
+    [[nodiscard]] std::optional<Time> step();
+    [[nodiscard]] std::optional<Time> step_frames(Time now);
+    [[nodiscard]] std::optional<Time> tear(Time now);
+    void advance(const FlipPlan& plan);
+
+    void commit(const Scene& scene, Flip flip, const FlipPlan* plan = nullptr);
+    void take_back(std::error_code error);
+    void give_up_on_commit();
+    void note_failure(const std::string& cause);
+
+    EventLoop& loop_;
+    Output& output_;
+    Counter& counter_;
+    const DisplayInfo& info_;
+    Hooks hooks_;
+    DisplayLife life_;
+    Stage stage_;
+    Notes notes_;
+    Scheduler scheduler_;
+    Tearer tearer_;
+    Commits commits_;
+    CommitRetry retry_;
+    Timer wake_timer_;
+};
+
+}  // namespace dispd::service
