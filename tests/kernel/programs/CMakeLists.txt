@@ -6,6 +6,9 @@ target_link_libraries(witness PRIVATE dispd_base PkgConfig::WITNESS_DRM)
 add_executable(flip-loop flip_loop.cpp)
 target_link_libraries(flip-loop PRIVATE dispd_base PkgConfig::WITNESS_DRM)
 
+add_executable(kms-script kms_script.cpp)
+target_link_libraries(kms-script PRIVATE dispd_base PkgConfig::WITNESS_DRM)
+
 pkg_check_modules(WAYLAND REQUIRED IMPORTED_TARGET wayland-client wayland-protocols)
 pkg_get_variable(protocols wayland-protocols pkgdatadir)
 find_program(WAYLAND_SCANNER wayland-scanner REQUIRED)

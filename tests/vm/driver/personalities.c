@@ -20,12 +20,12 @@ static const char intel[] =
     "async_holds_vrr,"                        // intel_pipe_update_end
     "overlays=3,zpos=fixed,alpha=all,"        // skl_universal_plane_create, with fewer planes
     "rotation=all,turns=tiled,"               // skl_plane_check_fb
-    "upscale=16384,downscale=3,"              // skl_plane_max_scale
+    "upscale=16384,downscale=3,"              // skl_plane_max_scale, which stops just short of 3
     "modifiers=intel,"                        // intel_fb_plane_get_modifiers
     "pitch=64,"                               // intel_fb_stride_alignment
     "dirty=flush,"                            // intel_user_framebuffer_dirty
     "max_bpc=12,broadcast_rgb,content_type,"  // intel_hdmi_add_properties
-    "hdr=modeset,colorspace=modeset,"         // intel_digital_connector_atomic_check
+    "hdr=modeset,colorspace=modeset,"         // intel_digital_connector_atomic_check, intel_pipe_config_compare
     "vrr";                                    // intel_vrr_is_capable, though only on DisplayPort
 
 // DCN 2 to 3.1.
@@ -64,8 +64,8 @@ static const char nvidia[] =
     "in_fence=0,"                    // plane_req_config_update
     "overlays=1,alpha=overlays,"     // nv_drm_plane_create
     "modifiers=nvidia,pitch=256,"    // nv_drm_load, nv_drm_dumb_create
-    "dmabuf_mmap=0,"                 // nv_drm_gem_prime_export
-    "hdr=flip,colorspace=flip,vrr";  // nv_drm_connector_new
+    "dmabuf_mmap=0,"                 // nv_drm_gem_funcs, which has no mmap
+    "hdr=flip,colorspace=flip,vrr";  // __nv_drm_connector_atomic_check
 
 // The Raspberry Pi 4.
 static const char raspberry[] =
@@ -95,15 +95,15 @@ static const char rockchip[] =
     "jitter_us=50,commit_us=100,"           // guesses
     "modeset_ms=100,probe_ms=30,"           // guesses
     "overlays=3,shared_planes,"             // vop2_create_crtcs
-    "zpos=free,alpha=all,rotation=all,"     // vop2_plane_init
+    "zpos=free,alpha=all,"                  // vop2_plane_init
     "upscale=8,downscale=8,hides_below=4,"  // vop2_plane_atomic_check
     "turns=wrongly,"                        // vop2_plane_atomic_update
-    "true_scale=4,"                         // rk3588_vop_win_data
+    "rotation=sideways,true_scale=4,"       // rk3588_vop_win_data
     "modifiers=arm,"                        // rockchip_vop2_mod_supported
     "pitch=64,"                             // rockchip_gem_dumb_create
     "uncached,"                             // rockchip_drm_gem_object_mmap
     "dirty=blocks,"                         // rockchip_fb_create
-    "max_bpc=8,hdr=modeset";                // dw_hdmi_connector_create, dw_hdmi_connector_atomic_check
+    "max_bpc=16,hdr=modeset";               // dw_hdmi_connector_create, dw_hdmi_connector_atomic_check (RK356x)
 
 static const char firmware[] =
     "name=simpledrm,firmware,"

@@ -47,9 +47,11 @@ static int add_rotation(struct drm_plane* plane, const struct mimic_traits* trai
     static const unsigned offered[] = {
         [ROTATION_FLIPS] = DRM_MODE_ROTATE_0 | DRM_MODE_ROTATE_180 | DRM_MODE_REFLECT_MASK,
         [ROTATION_QUARTERS] = DRM_MODE_ROTATE_MASK,
+        [ROTATION_SIDEWAYS] = DRM_MODE_ROTATE_0 | DRM_MODE_ROTATE_90 | DRM_MODE_ROTATE_270 | DRM_MODE_REFLECT_MASK,
         [ROTATION_ALL] = DRM_MODE_ROTATE_MASK | DRM_MODE_REFLECT_MASK,
     };
     if (traits->rotation == ROTATION_NONE) return 0;
+    if (traits->rotation == ROTATION_SIDEWAYS && plane->type != DRM_PLANE_TYPE_PRIMARY) return 0;
     return drm_plane_create_rotation_property(plane, DRM_MODE_ROTATE_0, offered[traits->rotation]);
 }
 

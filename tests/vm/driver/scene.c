@@ -35,8 +35,9 @@ static void describe(struct mimic_layer* layer, const struct drm_plane_state* st
     layer->format = state->fb->format->format;
     layer->modifier = state->fb->modifier;
     layer->hidden = min(shortest_side(&layer->src), shortest_side(&layer->dst)) < max(traits->hides_below, 1);
-    layer->wrong = (traits->turns == TURNS_WRONGLY && !mimic_layout_can_turn(layer->modifier, layer->rotation)) ||
-                   (traits->true_scale && scales_beyond(layer, traits->true_scale));
+    layer->wrong =
+        (traits->turns == TURNS_WRONGLY && !mimic_layout_can_turn(layer->modifier, layer->rotation)) ||
+        (traits->true_scale && layer->type == DRM_PLANE_TYPE_PRIMARY && scales_beyond(layer, traits->true_scale));
 }
 
 void mimic_scene_capture(struct mimic_scene* scene, struct mimic_head* head) {

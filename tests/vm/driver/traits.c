@@ -62,7 +62,7 @@ static const struct trait known[] = {
     NUMBER(true_scale, LIVE, 0, 16384),
     CHOICE(alpha, FIXED, "none", "overlays", "all"),
     CHOICE(zpos, FIXED, "none", "fixed", "above", "around", "free"),
-    CHOICE(rotation, FIXED, "none", "flips", "quarters", "all"),
+    CHOICE(rotation, FIXED, "none", "flips", "quarters", "sideways", "all"),
     CHOICE(turns, LIVE, "any", "tiled", "wrongly"),
     SWITCH(primary_covers, LIVE),
     SWITCH(primary_needed, LIVE),

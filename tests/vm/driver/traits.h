@@ -12,7 +12,7 @@ enum mimic_async { ASYNC_NONE, ASYNC_LEGACY, ASYNC_WAITS, ASYNC_ATOMIC };
 enum mimic_async_modifiers { TEARS_ANY, TEARS_UNCOMPRESSED, TEARS_TILED };
 enum mimic_alpha { ALPHA_NONE, ALPHA_OVERLAYS, ALPHA_ALL };
 enum mimic_zpos { ZPOS_NONE, ZPOS_FIXED, ZPOS_ABOVE, ZPOS_AROUND, ZPOS_FREE };
-enum mimic_rotation { ROTATION_NONE, ROTATION_FLIPS, ROTATION_QUARTERS, ROTATION_ALL };
+enum mimic_rotation { ROTATION_NONE, ROTATION_FLIPS, ROTATION_QUARTERS, ROTATION_SIDEWAYS, ROTATION_ALL };
 enum mimic_turns { TURNS_ANY, TURNS_TILED, TURNS_WRONGLY };
 enum mimic_family { FAMILY_LINEAR, FAMILY_INTEL, FAMILY_AMD, FAMILY_NVIDIA, FAMILY_BROADCOM, FAMILY_ARM };
 enum mimic_dirty { DIRTY_NONE, DIRTY_FLUSH, DIRTY_BLOCKS };
@@ -53,10 +53,10 @@ struct mimic_traits {
     int shared_planes;  // any CRTC can use any overlay
     int upscale;        // the largest factors that are accepted
     int downscale;
-    int true_scale;      // a larger factor is drawn wrongly
+    int true_scale;      // the primary draws a larger factor wrongly
     int alpha;           // which planes have it, and blend modes
     int zpos;            // `above` and `around`: where overlays can go beside a primary that is fixed
-    int rotation;        // what the property offers
+    int rotation;        // what the property offers. `sideways`: no half turn, and only on the primary
     int turns;           // what becomes of a quarter turn or a reflection in a layout that cannot do it
     int primary_covers;  // the whole screen
     int primary_needed;  // while the CRTC is enabled
