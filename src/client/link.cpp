@@ -148,6 +148,17 @@ std::vector<DisplayInfo> Link::displays() {
     return displays;
 }
 
+DisplayInfo Link::display(const std::string& name) {
+    try {
+        for (DisplayInfo& each : displays()) {
+            if (each.name == name) return std::move(each);
+        }
+    } catch (const Error& error) {
+        if (error.code() != ErrorCode::not_found) throw;  // There is none, for the moment.
+    }
+    return ask<DisplayInfo>(protocol::DescribeDisplay{name});
+}
+
 void Link::run() noexcept {
     do {
         try {

@@ -64,6 +64,8 @@ public:
 
     /// The service's displays, asked for again only after a change.
     [[nodiscard]] std::vector<DisplayInfo> displays();
+    /// The same for one display, under a name that the service knows it by.
+    [[nodiscard]] DisplayInfo display(const std::string& name);
 
 private:
     struct PendingCall {

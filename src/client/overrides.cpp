@@ -47,6 +47,7 @@ Overrides Overrides::from_environment() {
     read_variable("DISPD_VRR", overrides.vrr, parse_switch);
     read_variable("DISPD_OVERLAYS", overrides.overlays, parse_switch);
     read_variable("DISPD_WORKAROUNDS", overrides.workarounds, parse_switch);
+    read_variable("DISPD_ADOPT_HEADLESS", overrides.adopt_headless, parse_switch);
     return overrides;
 }
 

@@ -16,6 +16,7 @@ struct Overrides {
     bool vrr = false;                         ///< DISPD_VRR
     bool overlays = false;                    ///< DISPD_OVERLAYS
     bool workarounds = false;                 ///< DISPD_WORKAROUNDS
+    bool adopt_headless = false;              ///< DISPD_ADOPT_HEADLESS
 
     /// Throws an Error that names the variable and the accepted values.
     [[nodiscard]] static Overrides from_environment();

@@ -40,6 +40,15 @@ std::vector<DisplayInfo> Session::displays() {
     return app_view(all_displays(), overrides());
 }
 
+DisplayInfo Session::display(const std::string& name) {
+    try {
+        return link_->display(name);
+    } catch (const Error& error) {
+        if (error.code() != ErrorCode::not_found) throw;
+        fail(ErrorCode::lost, "{} has gone with its card. List the displays again.", name);
+    }
+}
+
 std::unique_ptr<ChainProxy> Session::create_swapchain(const SwapchainSpec& spec) {
     try {
         return std::make_unique<ChainProxy>(link_, spec);

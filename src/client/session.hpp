@@ -77,6 +77,9 @@ public:
     [[nodiscard]] std::vector<DisplayInfo> all_displays();
     /// app_view() of those.
     [[nodiscard]] std::vector<DisplayInfo> displays();
+    /// One that was among all_displays(). If it was the firmware's and has gone, this waits for the display that takes
+    /// its place. Any other that has gone is `lost`.
+    [[nodiscard]] DisplayInfo display(const std::string& name);
 
     /// Claims the display and allocates, but changes nothing on screen before the first present. Fails with
     /// `unsupported` if the device cannot allocate or show such buffers, and with `busy` if the plane has a swapchain

@@ -23,25 +23,31 @@ foreach(structure IN LISTS structures)
 endforeach()
 file(CONFIGURE OUTPUT feature_sizes.inc CONTENT "${feature_sizes}")
 
-# Each folder may include only those below it in this list, which tests/vulkan/layout_test.cpp checks.
+# Each folder may use only those before it here. tests/vulkan/layout_test.cpp holds the headers to that too.
+dispd_module(layer_vulkan
+    SOURCES vulkan/conventions.cpp vulkan/dispatch.cpp
+    LINKS dispd_present Vulkan::Headers)
+target_include_directories(dispd_layer_vulkan PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(dispd_layer_vulkan PUBLIC VK_NO_PROTOTYPES)
+
+dispd_module(layer_routes
+    SOURCES routes/copy_route.cpp routes/copy_shader.cpp routes/copy_target.cpp routes/cpu_copy_route.cpp
+        routes/dma_buf_route.cpp routes/gpu_copy_route.cpp routes/host_memory_route.cpp routes/image_recipe.cpp
+        routes/memory.cpp routes/route.cpp copy.comp.inc
+    LINKS dispd_layer_vulkan dispd_client)
+
+dispd_module(layer_objects
+    SOURCES objects/abilities.cpp objects/device.cpp objects/displays.cpp objects/extensions.cpp objects/frame_ids.cpp
+        objects/framing.cpp objects/host_fences.cpp objects/instance.cpp objects/queue.cpp objects/submitter.cpp
+        objects/surface.cpp objects/swapchain.cpp objects/swapchain_setup.cpp
+    LINKS dispd_layer_routes)
+
+pkg_check_modules(libdrm REQUIRED IMPORTED_TARGET libdrm)
 add_library(dispd_layer MODULE
-    entry.cpp
-
+    entry.cpp lookup.cpp
     commands/display.cpp commands/features.cpp commands/fence.cpp commands/instance.cpp commands/object.cpp
-    commands/present.cpp commands/queue.cpp commands/surface.cpp commands/swapchain.cpp
-
-    objects/device.cpp objects/displays.cpp objects/extensions.cpp objects/frame_ids.cpp objects/framing.cpp
-    objects/host_fences.cpp objects/instance.cpp objects/queue.cpp objects/submitter.cpp objects/surface.cpp
-    objects/swapchain.cpp objects/swapchain_setup.cpp
-
-    routes/copy_route.cpp routes/copy_shader.cpp routes/copy_target.cpp routes/cpu_copy_route.cpp
-    routes/dma_buf_route.cpp routes/gpu_copy_route.cpp routes/host_memory_route.cpp routes/image_recipe.cpp
-    routes/memory.cpp routes/route.cpp copy.comp.inc
-
-    vulkan/conventions.cpp vulkan/dispatch.cpp)
-target_include_directories(dispd_layer PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_compile_definitions(dispd_layer PRIVATE VK_NO_PROTOTYPES)
-target_link_libraries(dispd_layer PRIVATE dispd_client Vulkan::Headers)
+    commands/present.cpp commands/queue.cpp commands/surface.cpp commands/swapchain.cpp)
+target_link_libraries(dispd_layer PRIVATE dispd_layer_objects PkgConfig::libdrm)
 # The loader unloads layers with each instance, while libraries that the service has loaded may still point into this.
 target_link_options(dispd_layer PRIVATE
     LINKER:-z,nodelete LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
@@ -51,7 +57,14 @@ set_target_properties(dispd_layer PROPERTIES
 # A relative library_path lets one manifest serve the build tree and any prefix.
 set(manifest_folder ${CMAKE_INSTALL_DATADIR}/vulkan/implicit_layer.d)
 file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_DATADIR}/vulkan/implicit_layer.d ${CMAKE_INSTALL_FULL_LIBDIR})
-configure_file(manifest.json.in ${PROJECT_BINARY_DIR}/${manifest_folder}/VkLayer_dispd.json @ONLY)
+# A 32-bit build has manifests of its own, so that it can be installed beside a 64-bit one.
+math(EXPR library_arch "${CMAKE_SIZEOF_VOID_P} * 8")
+if(library_arch EQUAL 32)
+    set(arch_suffix _32)
+endif()
+set(manifests ${PROJECT_BINARY_DIR}/${manifest_folder}/VkLayer_dispd)
+configure_file(manifest.json.in ${manifests}${arch_suffix}.json @ONLY)
+configure_file(headless_manifest.json.in ${manifests}_headless${arch_suffix}.json @ONLY)
 
 install(TARGETS dispd_layer LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
-install(FILES ${PROJECT_BINARY_DIR}/${manifest_folder}/VkLayer_dispd.json DESTINATION ${manifest_folder})
+install(FILES ${manifests}${arch_suffix}.json ${manifests}_headless${arch_suffix}.json DESTINATION ${manifest_folder})

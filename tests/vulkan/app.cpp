@@ -37,7 +37,11 @@ Driver& fresh_driver(const DriverTraits& traits) {
 std::map<std::string, std::string> variables_for(const Scenario& scenario, const std::string& socket) {
     auto variables = scenario.environment;
     variables.emplace("DISPD_SOCKET", socket);
-    if (validating && scenario.keeps_rules && validating_above) variables.emplace("DISPD_TEST_VALIDATE_ABOVE", "1");
+    if (scenario.as_installed) {
+        variables.emplace("DISPD_KEEP_LAYER_ORDER", "0");
+    } else if (validating && scenario.keeps_rules && validating_above) {
+        variables.emplace("DISPD_TEST_VALIDATE_ABOVE", "1");
+    }
     return variables;
 }
 
@@ -50,6 +54,7 @@ Environment::Environment(std::map<std::string, std::string> variables) : variabl
     variables_.emplace("NODEVICE_SELECT", "1");
     variables_.emplace("LP_NUM_THREADS", "2");
     variables_.emplace("DISPD_ENABLE", "1");
+    variables_.emplace("DISPD_KEEP_LAYER_ORDER", "1");
     variables_.emplace("DISPD_SOCKET", "/nonexistent/socket");
     for (const auto& [name, value] : variables_) setenv(name.c_str(), value.c_str(), 1);
     keep_libraries_loaded();
@@ -91,6 +96,12 @@ Scenario sharing_gpu() {
     return scenario;
 }
 
+testing::AssertionResult takes(const App& app, BufferPath path, std::string_view reason) {
+    const SwapchainStatus status = app.status().swapchains.at(0);
+    if (status.path == path && status.path_reason.find(reason) != std::string::npos) return testing::AssertionSuccess();
+    return testing::AssertionFailure() << "path " << static_cast<int>(status.path) << ": " << status.path_reason;
+}
+
 std::vector<Path> paths() {
     return {{"dma_buf", BufferPath::dma_buf, sharing_gpu()},
             {"host_memory", BufferPath::host_memory, {}},
@@ -103,25 +114,30 @@ App::App(const Scenario& scenario)
     : service(scenario.displays, scenario.clock),
       environment(variables_for(scenario, service.socket())),
       driver(fresh_driver(scenario.driver)) {
-    create_instance(validating && scenario.keeps_rules);
+    create_instance(scenario);
     create_device(scenario);
 }
 
-void App::create_instance(bool validated) {
-    std::vector layers{driver_layer_name};
-    if (validated && !validating_above) layers.push_back("VK_LAYER_KHRONOS_validation");
-    const std::array extensions{"VK_KHR_surface",
-                                "VK_KHR_display",
-                                "VK_KHR_get_display_properties2",
-                                "VK_KHR_get_surface_capabilities2",
-                                "VK_EXT_acquire_drm_display",
-                                "VK_EXT_direct_mode_display",
-                                "VK_EXT_display_surface_counter",
-                                "VK_EXT_surface_maintenance1",
-                                "VK_EXT_swapchain_colorspace",
-                                "VK_KHR_surface_protected_capabilities",
-                                "VK_EXT_headless_surface",
-                                "VK_EXT_debug_utils"};
+void App::create_instance(const Scenario& scenario) {
+    std::vector<const char*> layers;
+    if (!scenario.as_installed) layers.push_back(driver_layer_name);
+    if (validating && scenario.keeps_rules && (!validating_above || scenario.as_installed)) {
+        layers.push_back("VK_LAYER_KHRONOS_validation");
+    }
+    std::vector extensions{"VK_KHR_surface",
+                           "VK_KHR_display",
+                           "VK_KHR_get_display_properties2",
+                           "VK_KHR_get_surface_capabilities2",
+                           "VK_EXT_acquire_drm_display",
+                           "VK_EXT_direct_mode_display",
+                           "VK_EXT_display_surface_counter",
+                           "VK_EXT_surface_maintenance1",
+                           "VK_EXT_swapchain_colorspace",
+                           "VK_KHR_surface_protected_capabilities",
+                           "VK_EXT_debug_utils"};
+    if (!scenario.as_installed || scenario.environment.contains("DISPD_ADOPT_HEADLESS")) {
+        extensions.push_back("VK_EXT_headless_surface");
+    }
     const VkDebugUtilsMessengerCreateInfoEXT listener{
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
         .messageSeverity =
@@ -143,7 +159,7 @@ void App::create_instance(bool validated) {
                                     &application,
                                     static_cast<std::uint32_t>(layers.size()),
                                     layers.data(),
-                                    extensions.size(),
+                                    static_cast<std::uint32_t>(extensions.size()),
                                     extensions.data()};
     ok(vkCreateInstance(&info, nullptr, &instance));
     ok(COMMAND(*this, vkCreateDebugUtilsMessengerEXT)(instance, &listener, nullptr, &messenger_));
@@ -173,13 +189,19 @@ void App::create_device(const Scenario& scenario) {
     const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT maintenance{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, &wait, VK_TRUE};
     const float priority = 1;
-    const VkDeviceQueueCreateInfo queues{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+    const std::array<VkDeviceQueueCreateInfo, 2> queues{
+        {{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority},
+         {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 1, 1, &priority}}};
+    std::uint32_t families = 0;
+    vkGetPhysicalDeviceQueueFamilyProperties(gpu, &families, nullptr);
+    families = std::min(families, 2U);
     const VkDeviceCreateInfo info{
-        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,          &maintenance,     0, 1, &queues, 0, nullptr,
+        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,          &maintenance,     0, families, queues.data(), 0, nullptr,
         static_cast<std::uint32_t>(extensions.size()), extensions.data()};
     ok(vkCreateDevice(gpu, &info, nullptr, &device));
     EXPECT_TRUE(maintenance.pNext == &wait && core.pNext == &id) << "the app's chain was changed";
     vkGetDeviceQueue(device, 0, 0, &queue);
+    vkGetDeviceQueue(device, families - 1, 0, &present_queue);
 
     const VkCommandPoolCreateInfo pool{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr,
                                        VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT};
@@ -205,6 +227,8 @@ App::~App() {
     vkDestroyInstance(instance, nullptr);
     EXPECT_TRUE(complaints_.empty()) << complaints_;
     EXPECT_EQ(driver.overlapping_submits, 0U);
+    EXPECT_EQ(driver.misdirected_commands, 0U);
+    EXPECT_EQ(driver.open_cpu_writes, 0);
 }
 
 std::string App::take_complaints() {

@@ -36,6 +36,8 @@ struct Scenario {
     /// False for a test that breaks Vulkan's rules on purpose. Otherwise any word from validation fails the test.
     bool keeps_rules = true;
     bool display_swapchain = false;  ///< Every other extension of the layer's is always enabled.
+    /// With no test driver, and with validation as an ordinary explicit layer, which dispd is free to move below.
+    bool as_installed = false;
     EventLoop::Clock clock = EventLoop::Clock::stepped;
 };
 
@@ -92,7 +94,7 @@ public:
     [[nodiscard]] VkDisplaySurfaceCreateInfoKHR surface_info(std::size_t display = 0, std::size_t mode = 0) const;
     VkSurfaceKHR surface(const VkDisplaySurfaceCreateInfoKHR& info);
     VkSurfaceKHR surface() { return surface(surface_info()); }
-    /// The test driver's.
+    /// A headless one, which is the test driver's unless dispd adopts it.
     VkSurfaceKHR window();
     [[nodiscard]] VkSurfaceCapabilitiesKHR capabilities(VkSurfaceKHR surface) const;
     [[nodiscard]] std::vector<VkSurfaceFormatKHR> formats(VkSurfaceKHR surface) const;
@@ -142,9 +144,10 @@ public:
     VkPhysicalDevice gpu = VK_NULL_HANDLE;
     VkDevice device = VK_NULL_HANDLE;
     VkQueue queue = VK_NULL_HANDLE;
+    VkQueue present_queue = VK_NULL_HANDLE;  ///< Of family 1 if there is one, and else `queue`.
 
 private:
-    void create_instance(bool validated);
+    void create_instance(const Scenario& scenario);
     void create_device(const Scenario& scenario);
     void draw(VkImage image, VkSemaphore wait, VkSemaphore signal, const std::function<void()>& record);
 
@@ -162,6 +165,9 @@ private:
 
 /// A stand-in for a GPU and a card that share dma-bufs. tests/kernel has the real thing.
 [[nodiscard]] Scenario sharing_gpu();
+
+/// Whether the display's one swapchain is on `path`, with `reason` among the reasons.
+[[nodiscard]] testing::AssertionResult takes(const App& app, BufferPath path, std::string_view reason);
 
 /// A buffer path, and the scenario in which the layer takes it.
 struct Path {

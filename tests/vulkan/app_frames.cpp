@@ -202,12 +202,12 @@ void App::paint(VkImage image, const Picture& picture) {
 VkResult App::present_only(const Chain& chain, std::uint32_t image, const void* next, VkSemaphore wait) const {
     const VkPresentInfoKHR info{
         VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, next, wait != VK_NULL_HANDLE, &wait, 1, &chain.handle, &image};
-    return vkQueuePresentKHR(queue, &info);
+    return vkQueuePresentKHR(present_queue, &info);
 }
 
 VkResult App::present(const Chain& chain, std::uint32_t image, const void* next, VkSemaphore wait) {
     const VkResult result = present_only(chain, image, next, wait);
-    ok(vkQueueWaitIdle(queue));
+    ok(vkQueueWaitIdle(present_queue));
     service.advance({});
     return result;
 }

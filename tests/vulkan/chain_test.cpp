@@ -135,6 +135,19 @@ TEST(Validation, IsInTheChainAndSeesSwapchainsOnlyFromAbove) {
               validating && validating_above);
 }
 
+TEST(Order, ALayerThatTheLoaderPutsBelowDispdSeesTheAppsSwapchain) {
+    App app({.as_installed = true});
+    auto info = app.swapchain_info();
+    const Chain chain = app.swapchain(info);
+    EXPECT_TRUE(alike(app.show(chain, red), solid(screen_size, red)));
+    EXPECT_EQ(app.take_complaints(), "");
+
+    info.oldSwapchain = chain.handle;
+    info.minImageCount = 1;
+    EXPECT_TRUE(refuses([&] { return app.create(info); }, VK_ERROR_INITIALIZATION_FAILED, "minImageCount"));
+    EXPECT_EQ(app.take_complaints().find("VUID-VkSwapchainCreateInfoKHR") != std::string::npos, validating);
+}
+
 /// The text between the first `open` in `line` and the next `close`.
 std::string between(const std::string& line, std::string_view open, char close) {
     const std::size_t start = line.find(open);
@@ -254,6 +267,30 @@ TEST(Objects, ASwapchainKeepsPrivateDataUntilTheSlotGoes) {
         ok(vkSetPrivateData(app.device, VK_OBJECT_TYPE_SWAPCHAIN_KHR, swapchain, slot, 42));
         EXPECT_EQ(read(), 42U);
         vkDestroyPrivateDataSlot(app.device, slot, nullptr);
+    }
+}
+
+TEST(Headless, AnAdoptedSurfaceTakesTheAppsSizeAndIsShownUprightOnTheDisplay) {
+    App app({.environment = {{"DISPD_ADOPT_HEADLESS", "1"}, {"DISPD_ROTATE", "180"}}, .as_installed = true});
+    auto info = app.swapchain_info(app.window());
+    EXPECT_EQ(info.imageExtent.width, UINT32_MAX);
+    info.imageExtent = {32, 24};
+    info.preTransform = app.capabilities(info.surface).currentTransform;
+    EXPECT_TRUE(
+        alike(app.show(app.swapchain(info), pattern({32, 24})), turned(resized(pattern({32, 24}), screen_size), 2)));
+}
+
+TEST(Headless, IsOfferedAndTurnsTheLayerOnOnlyWhenAdopted) {
+    for (const bool adopt : {false, true}) {
+        const std::pair<const std::string, std::string> wish{"DISPD_ADOPT_HEADLESS", adopt ? "1" : "0"};
+        {
+            const Environment no_driver({wish, {"VK_ICD_FILENAMES", "/nonexistent.json"}});
+            const auto names = names_of(listed<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr));
+            EXPECT_EQ(names.contains("VK_EXT_headless_surface"), adopt);
+        }
+        const Environment with_driver({wish});
+        EXPECT_EQ(offers_display_control({"VK_KHR_surface", adopt ? "VK_EXT_headless_surface" : "VK_EXT_debug_utils"}),
+                  adopt);
     }
 }
 

@@ -145,7 +145,7 @@ TEST(Planes, AlphaModesAreThoseOfTheHardware) {
     scenario.displays[0].planes[1].blends = {Blend::opaque, Blend::premultiplied};
     App app(scenario);
     const std::array<VkFlags, 3> plane_alpha{0b0001, 0b1011, 0b1111};
-    const std::array<VkFlags, 3> composite_alpha{0b0001, 0b1011, 0b1111};
+    const std::array<VkFlags, 3> composite_alpha{0b1001, 0b1011, 0b1111};
     for (std::uint32_t plane = 0; plane < 3; ++plane) {
         auto info = app.surface_info();
         const VkDisplayPlaneInfo2KHR which{VK_STRUCTURE_TYPE_DISPLAY_PLANE_INFO_2_KHR, nullptr, info.displayMode,
@@ -180,7 +180,7 @@ TEST(DrmDisplay, ADescriptorThatIsNoCardIsRefused) {
     const UniqueFd fd(open("/dev/null", O_RDWR | O_CLOEXEC));
     VkDisplayKHR display = app.displays()[0].display;
     EXPECT_TRUE(refuses([&] { return COMMAND(app, vkAcquireDrmDisplayEXT)(app.gpu, fd.get(), display); },
-                        VK_ERROR_INITIALIZATION_FAILED, "is not the card of Virtual-1"));
+                        VK_ERROR_UNKNOWN, "is not the card of Virtual-1"));
     EXPECT_TRUE(refuses([&] { return COMMAND(app, vkGetDrmDisplayEXT)(app.gpu, fd.get(), 1, &display); },
                         VK_ERROR_UNKNOWN, "is not a card"));
 }
@@ -188,12 +188,10 @@ TEST(DrmDisplay, ADescriptorThatIsNoCardIsRefused) {
 TEST(DrmDisplay, IsFoundByCardAndConnectorAndCanBeTakenAndReleased) {
     auto scenario = two_displays();
     scenario.displays[1].card = "/dev/null";
-    scenario.keeps_rules = !validating_above;  // Validation takes the null handle for an object.
+    scenario.keeps_rules = !validating_above;  // Validation gives the display a second handle.
     App app(scenario);
     const UniqueFd fd(open("/dev/null", O_RDWR | O_CLOEXEC));
     VkDisplayKHR display = VK_NULL_HANDLE;
-    ok(COMMAND(app, vkGetDrmDisplayEXT)(app.gpu, fd.get(), 1, &display));
-    EXPECT_EQ(display, VK_NULL_HANDLE);
     ok(COMMAND(app, vkGetDrmDisplayEXT)(app.gpu, fd.get(), 2, &display));
     ASSERT_EQ(display, app.displays()[1].display);
 
@@ -205,6 +203,35 @@ TEST(DrmDisplay, IsFoundByCardAndConnectorAndCanBeTakenAndReleased) {
     EXPECT_EQ(app.status("Virtual-2").state, DisplayState::on);
     ok(COMMAND(app, vkReleaseDisplayEXT)(app.gpu, display));
     EXPECT_EQ(app.status("Virtual-2").state, DisplayState::idle);
+}
+
+TEST(DrmDisplay, AConnectorThatDoesNotExistOrIsOutsideTheLeaseIsRefused) {
+    auto scenario = two_displays();
+    for (DisplayInfo& display : scenario.displays) display.card = "/dev/null";
+    const App app(scenario);
+    app.driver.leased_connectors = {2};
+    const UniqueFd fd(open("/dev/null", O_RDWR | O_CLOEXEC));
+    const VkDisplayKHR outside = app.displays()[0].display;
+    for (const std::uint32_t connector : {1U, 3U}) {
+        VkDisplayKHR found = outside;
+        EXPECT_TRUE(refuses([&] { return COMMAND(app, vkGetDrmDisplayEXT)(app.gpu, fd.get(), connector, &found); },
+                            VK_ERROR_UNKNOWN, "has no connector"));
+        EXPECT_EQ(found, VK_NULL_HANDLE);
+    }
+    EXPECT_TRUE(refuses([&] { return COMMAND(app, vkAcquireDrmDisplayEXT)(app.gpu, fd.get(), outside); },
+                        VK_ERROR_INITIALIZATION_FAILED, "a lease without Virtual-1"));
+    EXPECT_EQ(COMMAND(app, vkAcquireDrmDisplayEXT)(app.gpu, fd.get(), app.displays()[1].display), VK_SUCCESS);
+}
+
+TEST(DrmDisplay, TheServicesRefusalOfADescriptorFailsInitialization) {
+    Scenario scenario;
+    scenario.displays[0].card = "/dev/null";
+    App app(scenario);
+    app.with_output([](VirtualOutput& output) { output.faults().fail_call = [] { return true; }; });
+    const UniqueFd fd(open("/dev/null", O_RDWR | O_CLOEXEC));
+    const VkDisplayKHR display = app.displays()[0].display;
+    EXPECT_TRUE(refuses([&] { return COMMAND(app, vkAcquireDrmDisplayEXT)(app.gpu, fd.get(), display); },
+                        VK_ERROR_INITIALIZATION_FAILED, "vkAcquireDrmDisplayEXT"));
 }
 
 TEST(Overrides, DisplayAndModeLeaveTheAppNoOtherChoice) {

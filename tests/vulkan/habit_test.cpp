@@ -69,7 +69,8 @@ TEST(Mpv, TakesTheDeepestFormatWithStorageAndStaysOpaque) {
     App app;
     auto info = app.swapchain_info();
     const auto offer = app.capabilities(info.surface);
-    EXPECT_EQ(offer.supportedCompositeAlpha, VkFlags{VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR});
+    EXPECT_EQ(offer.supportedCompositeAlpha,
+              VkFlags{VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR});
     info.imageFormat = VK_FORMAT_R16G16B16A16_UNORM;
     info.imageUsage |= offer.supportedUsageFlags & VK_IMAGE_USAGE_STORAGE_BIT;
     EXPECT_TRUE(alike(app.show(app.swapchain(info), 0x123456), solid(screen_size, 0x123456)));

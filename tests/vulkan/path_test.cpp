@@ -7,13 +7,6 @@
 namespace dispd::test {
 namespace {
 
-/// Whether the display's one swapchain is on `path`, with `reason` among the reasons.
-testing::AssertionResult takes(const App& app, BufferPath path, std::string_view reason) {
-    const SwapchainStatus status = app.status().swapchains.at(0);
-    if (status.path == path && status.path_reason.find(reason) != std::string::npos) return testing::AssertionSuccess();
-    return testing::AssertionFailure() << "path " << static_cast<int>(status.path) << ": " << status.path_reason;
-}
-
 TEST(Paths, ACpuDriverRendersIntoHostMemoryAndSaysWhyNotIntoDmaBufs) {
     App app;
     app.swapchain();

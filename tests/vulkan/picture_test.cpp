@@ -238,11 +238,13 @@ TEST_P(OnEachPath, AnImageBoundToSwapchainMemoryIsThatImage) {
                                                chain.handle, index};
     const VkBindImageMemoryInfo binding{VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, &to, alias};
     ok(vkBindImageMemory2(app.device, 1, &binding));
+    app.paint(chain.images[index], red);
     app.paint(alias, pattern(screen_size));
     ok(app.present(chain, index));
     app.service.vblank();
     EXPECT_TRUE(alike(app.service.screen(), pattern(screen_size)));
     vkDestroyImage(app.device, alias, nullptr);
+    EXPECT_EQ(app.driver.live_imports, GetParam().path == BufferPath::dma_buf ? 2 : 0);
 }
 
 TEST_P(OnEachPath, AMutableFormatGivesViewsOfEachListedFormat) {

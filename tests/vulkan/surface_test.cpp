@@ -75,7 +75,8 @@ TEST(Surface, CapabilitiesKeepTheSpecificationsBounds) {
     EXPECT_EQ(offer.maxImageArrayLayers, 1U);
     EXPECT_EQ(offer.supportedTransforms, 0x1ffU);
     EXPECT_EQ(offer.currentTransform, VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR);
-    EXPECT_EQ(offer.supportedCompositeAlpha, VkFlags{VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR});
+    EXPECT_EQ(offer.supportedCompositeAlpha,
+              VkFlags{VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR});
     EXPECT_NE(offer.supportedUsageFlags & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, 0U);
     VkBool32 supported = VK_FALSE;
     ok(vkGetPhysicalDeviceSurfaceSupportKHR(app.gpu, 0, surface, &supported));

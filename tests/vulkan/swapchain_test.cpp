@@ -45,12 +45,20 @@ TEST(Swapchain, WhatWasNotOfferedIsRefusedByName) {
     EXPECT_TRUE(refused("pQueueFamilyIndices", [](auto& info) { info.imageSharingMode = VK_SHARING_MODE_CONCURRENT; }));
     EXPECT_TRUE(refused("preTransform", [](auto& info) { info.preTransform = {}; }));
     EXPECT_TRUE(
-        refused("compositeAlpha", [](auto& info) { info.compositeAlpha = VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR; }));
+        refused("compositeAlpha", [](auto& info) { info.compositeAlpha = VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR; }));
     EXPECT_TRUE(
         refused("no present mode", [](auto& info) { info.presentMode = VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR; }));
     EXPECT_TRUE(refused("flags", [](auto& info) { info.flags = VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR; }));
     EXPECT_TRUE(refused("view formats", [](auto& info) { info.flags = VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR; }));
     EXPECT_TRUE(alike(app.show(app.swapchain(), red), solid(screen_size, red)));
+}
+
+TEST(Swapchain, InheritedAlphaOnAnOpaqueSurfaceIsOpaque) {
+    App app;
+    auto info = app.swapchain_info();
+    info.compositeAlpha = VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR;
+    EXPECT_TRUE(alike(app.show(app.swapchain(info), red), solid(screen_size, red)));
+    EXPECT_EQ(app.status().swapchains.at(0).format, Format::xrgb8888);
 }
 
 TEST(Swapchain, ConcurrentSharingWithOneFamilyTwiceWorks) {

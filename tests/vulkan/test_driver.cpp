@@ -1,5 +1,6 @@
 #include "test_driver.hpp"
 
+#include <sys/sysmacros.h>
 #include <vulkan/vk_layer.h>
 
 #include <algorithm>
@@ -17,6 +18,7 @@ PFN_vkGetInstanceProcAddr next_instance_lookup = nullptr;
 PFN_vkGetDeviceProcAddr next_device_lookup = nullptr;
 PFN_vkEnumerateDeviceExtensionProperties next_list_extensions = nullptr;
 PFN_vkGetPhysicalDeviceProperties next_get_properties = nullptr;
+PFN_vkGetPhysicalDeviceProperties2 next_get_properties2 = nullptr;
 PFN_vkGetPhysicalDeviceFormatProperties2 next_get_format_properties = nullptr;
 
 template <typename Function>
@@ -132,6 +134,7 @@ VkResult create_instance(const VkInstanceCreateInfo* info, const VkAllocationCal
     driver.instance_extensions.assign(info->ppEnabledExtensionNames,
                                       info->ppEnabledExtensionNames + info->enabledExtensionCount);
     next_instance = VK_NULL_HANDLE;
+    next_get_properties2 = nullptr;
     const VkResult result = below<PFN_vkCreateInstance>("vkCreateInstance")(info, callbacks, out);
     if (result != VK_SUCCESS) return result;
     next_instance = *out;
@@ -155,6 +158,7 @@ VkResult create_device(VkPhysicalDevice gpu, const VkDeviceCreateInfo* info, con
     VkDeviceCreateInfo passed = *info;
     passed.enabledExtensionCount = static_cast<std::uint32_t>(real.size());
     passed.ppEnabledExtensionNames = real.data();
+    passed.queueCreateInfoCount = 1;  // The other families are made up.
     return below<PFN_vkCreateDevice>("vkCreateDevice")(gpu, &passed, callbacks, out);
 }
 
@@ -176,6 +180,18 @@ VkResult list_extensions(VkPhysicalDevice gpu, const char* layer, std::uint32_t*
 void get_properties(VkPhysicalDevice gpu, VkPhysicalDeviceProperties* out) {
     next_get_properties(gpu, out);
     if (driver.traits.is_gpu) out->deviceType = VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
+    if (driver.traits.is_vulkan_1_0) out->apiVersion = VK_API_VERSION_1_0;
+}
+
+void get_properties2(VkPhysicalDevice gpu, VkPhysicalDeviceProperties2* out) {
+    auto* first = static_cast<VkBaseOutStructure*>(out->pNext);
+    if (first == nullptr || first->sType != VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRM_PROPERTIES_EXT) {
+        return next_get_properties2(gpu, out);
+    }
+    auto& nodes = *reinterpret_cast<VkPhysicalDeviceDrmPropertiesEXT*>(first);
+    nodes.hasPrimary = VK_TRUE;
+    nodes.primaryMajor = major(driver.traits.card);
+    nodes.primaryMinor = minor(driver.traits.card);
 }
 
 /// Lavapipe fills in only the first version of the list of modifiers, and validation reads only the second.
@@ -198,6 +214,7 @@ PFN_vkVoidFunction device_lookup(VkDevice device, const char* command) {
     if (name == "vkBindImageMemory2" && next != nullptr)
         next_bind = reinterpret_cast<PFN_vkBindImageMemory2>(std::exchange(next, erased(note_binding)));
     if (driver.traits.shares) next = sharing_command(name, next);
+    if (driver.traits.more_families) next = family_command(name, next);
     if (next == nullptr) return nullptr;
     if (const auto own = window_command(name)) return own;
     if (name == "vkQueueSubmit") next_submit = reinterpret_cast<PFN_vkQueueSubmit>(std::exchange(next, erased(submit)));
@@ -216,6 +233,12 @@ PFN_vkVoidFunction instance_lookup(VkInstance instance, const char* command) {
     if (const auto own = window_command(name)) return own;
     auto next = instance != VK_NULL_HANDLE ? next_instance_lookup(instance, command) : nullptr;
     if (name.starts_with("vkGetPhysicalDeviceFormatProperties2")) next = erased(get_format_properties);
+    if (name == "vkGetPhysicalDeviceProperties2" && driver.traits.card != 0) {
+        const auto real =
+            reinterpret_cast<PFN_vkGetPhysicalDeviceProperties2>(std::exchange(next, erased(get_properties2)));
+        if (next_get_properties2 == nullptr) next_get_properties2 = real;
+    }
+    if (driver.traits.more_families && name.starts_with("vkGetPhysicalDevice")) next = family_command(name, next);
     if (driver.traits.shares && name.starts_with("vkGetPhysicalDevice")) next = sharing_command(name, next);
     return name.starts_with("vkGetPhysicalDevice") ? made_fallible(name, next) : next;
 }
@@ -229,6 +252,8 @@ dispd::test::Driver* dispd_test_driver() {
 
 extern "C" __attribute__((visibility("default"))) VkResult
 vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* interface) {
+    // It stands for a driver, so dispd must not move below it.
+    setenv("DISPD_KEEP_LAYER_ORDER", "1", 0);
     interface->loaderLayerInterfaceVersion = 2;
     interface->pfnGetInstanceProcAddr = dispd::test::instance_lookup;
     interface->pfnGetDeviceProcAddr = dispd::test::device_lookup;

@@ -2,6 +2,7 @@
 // lacks an extension, a GPU, and one with a window system (VK_EXT_headless_surface).
 #pragma once
 
+#include <sys/types.h>
 #include <vulkan/vulkan_core.h>
 
 #include <atomic>
@@ -16,8 +17,13 @@ inline constexpr const char* driver_layer_name = "VK_LAYER_DISPD_test_driver";
 /// How it behaves. Programs that cannot set this get `is_gpu` from DISPD_TEST_GPU, and `broken` from DISPD_TEST_BROKEN.
 struct DriverTraits {
     bool is_gpu = false;
-    bool shares = false;             ///< It imports dma-bufs with modifiers, and exports sync files.
-    bool aliases_tiled = true;       ///< Intel's does not.
+    bool shares = false;           ///< It imports dma-bufs with modifiers, and exports sync files.
+    bool aliases_tiled = true;     ///< Intel's does not.
+    bool plain_linear = false;     ///< A linear image can be neither sampled nor stored to, as on v3dv.
+    std::uint32_t read_ahead = 0;  ///< An imported dma-buf must have this many bytes to spare, as on v3dv.
+    bool is_vulkan_1_0 = false;
+    bool more_families = false;      ///< Queue family 1 has compute and no graphics, and family 2 has only transfer.
+    dev_t card = 0;                  ///< Its own, for VK_EXT_physical_device_drm.
     std::vector<std::string> lacks;  ///< Device extensions, as are the next.
     std::vector<std::string> claims;
     std::string broken;  ///< A command that always fails with VK_ERROR_INVALID_EXTERNAL_HANDLE.
@@ -38,10 +44,20 @@ struct Driver {
     std::atomic<int> sync_file = -1;
     std::atomic<int> refused_imports = 0;  ///< This many of the next imports of a dma-buf fail.
 
+    /// Unless it is empty, every descriptor is a lease of these connectors.
+    std::vector<std::uint32_t> leased_connectors;
+
     // What it has seen.
+    std::atomic<int> open_cpu_writes = 0;                   ///< Begun with DMA_BUF_IOCTL_SYNC, and not ended.
+    std::atomic<std::uint32_t> pixel_before_cpu_write = 0;  ///< The buffer's first, at the last such call.
+    std::atomic<std::uint32_t> pixel_after_cpu_write = 0;
+    std::atomic<unsigned> misdirected_commands = 0;  ///< Submitted to a queue of another family than their pool's.
+    std::vector<std::uint32_t> image_families;       ///< Of the last image. Empty for exclusive sharing.
+    std::vector<std::uint32_t> handing_families;     ///< The source of each release to the foreign queue family.
     std::atomic<unsigned> hand_overs = 0;  ///< Valid releases of an image or a buffer to the foreign queue family.
     std::vector<std::string> instance_extensions;
     std::vector<std::string> device_extensions;
+    std::atomic<int> live_imports = 0;  ///< Of dma-bufs.
     std::atomic<unsigned> submits = 0;
     std::atomic<unsigned> fence_waits = 0;
     std::atomic<unsigned> overlapping_submits = 0;
@@ -54,12 +70,15 @@ struct Driver {
 
 inline constexpr std::uint64_t tiled_modifier = 0x71;
 inline constexpr std::uint64_t compressed_modifier = 0x72;
+inline constexpr std::uint64_t other_tiled_modifier = 0x73;
 inline constexpr VkExtent2D window_extent{123, 45};
 
 /// The layer's side: the stand-in for one of the window system's commands, or null.
 [[nodiscard]] PFN_vkVoidFunction window_command(std::string_view name);
 /// What a driver that shares has in the place of `next`.
 [[nodiscard]] PFN_vkVoidFunction sharing_command(std::string_view name, PFN_vkVoidFunction next);
+/// The same for a driver with more queue families.
+[[nodiscard]] PFN_vkVoidFunction family_command(std::string_view name, PFN_vkVoidFunction next);
 
 }  // namespace dispd::test
 

@@ -26,6 +26,7 @@ DECLARE_NEXT(vkCreateBuffer);
 DECLARE_NEXT(vkGetImageSubresourceLayout);
 DECLARE_NEXT(vkAllocateMemory);
 DECLARE_NEXT(vkFreeMemory);
+DECLARE_NEXT(vkBindImageMemory2);
 DECLARE_NEXT(vkCmdPipelineBarrier);
 DECLARE_NEXT(vkCreateSemaphore);
 DECLARE_NEXT(vkGetDeviceQueue);
@@ -34,6 +35,7 @@ DECLARE_NEXT(vkQueueSubmit);
 
 std::mutex imports_mutex;
 std::map<VkDeviceMemory, std::span<std::byte>> imports;
+std::map<VkDeviceMemory, VkImage> dedications;
 
 template <typename Struct>
 Struct* chained(const void* chain, VkStructureType type) {
@@ -46,8 +48,17 @@ void list_modifiers(VkPhysicalDevice gpu, VkFormat format, VkFormatProperties2* 
     auto* list = chained<VkDrmFormatModifierPropertiesListEXT>(
         out->pNext, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT);
     if (list == nullptr) return NEXT(vkGetPhysicalDeviceFormatProperties2)(gpu, format, out);
-    const std::array<VkDrmFormatModifierPropertiesEXT, 3> modifiers{
-        {{compressed_modifier, 2}, {tiled_modifier, 1}, {0, 1}}};
+    VkFormatProperties2 real{.sType = out->sType};
+    NEXT(vkGetPhysicalDeviceFormatProperties2)(gpu, format, &real);
+    out->formatProperties = real.formatProperties;
+    const VkFormatFeatureFlags all = real.formatProperties.optimalTilingFeatures;
+    constexpr VkFormatFeatureFlags in_shaders =
+        VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT;
+    const std::array<VkDrmFormatModifierPropertiesEXT, 4> modifiers{
+        {{compressed_modifier, 2, all},
+         {tiled_modifier, 1, all},
+         {other_tiled_modifier, 1, all},
+         {0, 1, dispd_test_driver()->traits.plain_linear ? all & ~in_shaders : all}}};
     list->drmFormatModifierCount = modifiers.size();
     if (list->pDrmFormatModifierProperties != nullptr) std::ranges::copy(modifiers, list->pDrmFormatModifierProperties);
 }
@@ -61,6 +72,10 @@ VkResult describe_image(VkPhysicalDevice gpu, const VkPhysicalDeviceImageFormatI
             info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT)) {
         const bool aliased = (info->flags & VK_IMAGE_CREATE_ALIAS_BIT) != 0;
         if (aliased && layout->drmFormatModifier != 0 && !dispd_test_driver()->traits.aliases_tiled) {
+            return VK_ERROR_FORMAT_NOT_SUPPORTED;
+        }
+        const bool in_shaders = (info->usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT)) != 0;
+        if (in_shaders && layout->drmFormatModifier == 0 && dispd_test_driver()->traits.plain_linear) {
             return VK_ERROR_FORMAT_NOT_SUPPORTED;
         }
         linear.tiling = VK_IMAGE_TILING_LINEAR;
@@ -110,10 +125,12 @@ VkResult import_memory(VkDevice device, const VkMemoryAllocateInfo* info, const 
     if (import == nullptr) return NEXT(vkAllocateMemory)(device, info, callbacks, out);
     const auto* owner =
         chained<VkMemoryDedicatedAllocateInfo>(info->pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
-    if (owner == nullptr || (owner->image == VK_NULL_HANDLE && owner->buffer == VK_NULL_HANDLE))
+    const DriverTraits& traits = dispd_test_driver()->traits;
+    if (traits.is_gpu && (owner == nullptr || (owner->image == VK_NULL_HANDLE && owner->buffer == VK_NULL_HANDLE)))
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     if (dispd_test_driver()->refused_imports-- > 0) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     const auto size = static_cast<std::size_t>(lseek(import->fd, 0, SEEK_END));
+    if (size < info->allocationSize + traits.read_ahead) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     void* address = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, import->fd, 0);
     const VkImportMemoryHostPointerInfoEXT pointer{VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, nullptr,
                                                    as_host_memory, address};
@@ -124,6 +141,8 @@ VkResult import_memory(VkDevice device, const VkMemoryAllocateInfo* info, const 
     }
     close(import->fd);
     const std::lock_guard lock(imports_mutex);
+    if (traits.is_gpu) dedications[*out] = owner->image;
+    ++dispd_test_driver()->live_imports;
     imports[*out] = {static_cast<std::byte*>(address), size};
     return VK_SUCCESS;
 }
@@ -131,7 +150,18 @@ VkResult import_memory(VkDevice device, const VkMemoryAllocateInfo* info, const 
 void free_imported(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
     const std::lock_guard lock(imports_mutex);
     NEXT(vkFreeMemory)(device, memory, callbacks);
-    if (const auto node = imports.extract(memory)) munmap(node.mapped().data(), node.mapped().size());
+    dedications.erase(memory);
+    if (const auto node = imports.extract(memory)) {
+        munmap(node.mapped().data(), node.mapped().size());
+        --dispd_test_driver()->live_imports;
+    }
+}
+
+VkResult bind_to_owner_only(VkDevice device, std::uint32_t count, const VkBindImageMemoryInfo* infos) {
+    const std::lock_guard lock(imports_mutex);
+    const auto owner = dedications.find(infos->memory);
+    if (owner != dedications.end() && owner->second != infos->image) return VK_ERROR_VALIDATION_FAILED_EXT;
+    return NEXT(vkBindImageMemory2)(device, count, infos);
 }
 
 void count_hand_overs(VkCommandBuffer commands, VkPipelineStageFlags from, VkPipelineStageFlags to,
@@ -198,6 +228,7 @@ PFN_vkVoidFunction sharing_command(std::string_view name, PFN_vkVoidFunction nex
     WRAP(vkGetImageSubresourceLayout, get_memory_plane);
     WRAP(vkAllocateMemory, import_memory);
     WRAP(vkFreeMemory, free_imported);
+    WRAP(vkBindImageMemory2, bind_to_owner_only);
     WRAP(vkCmdPipelineBarrier, count_hand_overs);
     WRAP(vkCreateSemaphore, create_plain_semaphore);
     REPLACE(vkGetMemoryFdPropertiesKHR, describe_fd);

@@ -8,4 +8,7 @@ namespace dispd::ctl {
 /// the path of its manifest. Throws Error if there is none.
 std::string enable_layer();
 
+/// Warns if `program` has a word size for which no layer is installed: the loader would leave dispd out in silence.
+void check_word_size(const std::string& program);
+
 }  // namespace dispd::ctl

@@ -63,6 +63,7 @@ void prepare_vkcube(const std::vector<std::string>& words) {
 void run_app(const Arguments& arguments) {
     check_display();
     enable_layer();
+    check_word_size(arguments.app[0]);
     prepare_sdl();
     prepare_vkcube(arguments.app);
 

@@ -1,5 +1,6 @@
 // VK_KHR_display and the instance extensions that build on it: displays, modes and planes.
 #include <sys/stat.h>
+#include <xf86drmMode.h>
 
 #include "layer/commands/hooks.hpp"
 #include "layer/objects/instance.hpp"
@@ -168,6 +169,13 @@ bool is_card(int fd, const DisplayInfo& display) {
            given.st_rdev == card.st_rdev;
 }
 
+/// A lease owns only some of its card's connectors. Nothing if the kernel does not say.
+std::optional<bool> owns_connector(int fd, std::uint32_t connector) {
+    const std::unique_ptr<drmModeRes, void (*)(drmModeRes*)> resources(drmModeGetResources(fd), drmModeFreeResources);
+    if (!resources) return {};
+    return std::count(resources->connectors, resources->connectors + resources->count_connectors, connector) != 0;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL get_drm_display(VkPhysicalDevice gpu, std::int32_t fd, std::uint32_t connector,
                                                VkDisplayKHR* out) {
     return guarded("vkGetDrmDisplayEXT", {}, [&] {
@@ -180,6 +188,11 @@ VKAPI_ATTR VkResult VKAPI_CALL get_drm_display(VkPhysicalDevice gpu, std::int32_
                  fd);
         }
         const auto found = std::ranges::find(displays, connector, &DisplayInfo::connector_id);
+        if (!owns_connector(fd, connector).value_or(found != displays.end())) {
+            fail(ErrorCode::invalid,
+                 "descriptor {} has no connector {}. Pass one that drmModeGetResources lists for it.", fd, connector);
+        }
+        // A writeback connector is the card's, yet no display.
         if (found != displays.end()) *out = instance.displays.display(gpu, found->name);
         return VK_SUCCESS;
     });
@@ -190,8 +203,12 @@ VKAPI_ATTR VkResult VKAPI_CALL acquire_drm_display(VkPhysicalDevice gpu, std::in
         Instance& instance = Instance::of(gpu);
         const DisplayInfo display = instance.display(from_handle<DisplayHandle>(handle).name);
         if (!is_card(fd, display)) {
-            fail(ErrorCode::invalid, "descriptor {} is not the card of {} ({}). Pass one for that card.", fd,
-                 display.name, display.card);
+            refuse(VK_ERROR_UNKNOWN, "descriptor {} is not the card of {} ({}). Pass one for that card.", fd,
+                   display.name, display.card);
+        }
+        if (!owns_connector(fd, display.connector_id).value_or(true)) {
+            fail(ErrorCode::permission, "descriptor {} is a lease without {}. Lease connector {} too.", fd,
+                 display.name, display.connector_id);
         }
         instance.session().claim(display.name, fd);
         return VK_SUCCESS;

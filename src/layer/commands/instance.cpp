@@ -1,30 +1,18 @@
 // Creating instances and devices, and what a physical device says about itself.
-#include <vulkan/vk_layer.h>
-
 #include "layer/commands/features.hpp"
 #include "layer/commands/hooks.hpp"
 #include "layer/objects/device.hpp"
+#include "layer/vulkan/loader.hpp"
 
 namespace dispd::layer {
 namespace {
 
-/// The loader chains several structures of one type to a create info, and each layer is to advance the link in one.
-template <typename LoaderInfo>
-LoaderInfo& loader_info(const void* chain, VkStructureType type, VkLayerFunction function) {
-    const auto* info = find_input<LoaderInfo>(chain, type);
-    while (info != nullptr && info->function != function) info = find_input<LoaderInfo>(info->pNext, type);
-    if (info == nullptr) {
-        refuse(VK_ERROR_INITIALIZATION_FAILED, "the Vulkan loader gave the layer no chain. Use the system's loader.");
-    }
-    return *const_cast<LoaderInfo*>(info);
-}
-
 VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* callbacks,
                                                VkInstance* handle) {
     return guarded("vkCreateInstance", creation_results, [&] {
-        auto& link = loader_info<VkLayerInstanceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO,
-                                                            VK_LAYER_LINK_INFO);
+        auto& link = loader_info<VkLayerInstanceCreateInfo>(info->pNext, VK_LAYER_LINK_INFO);
         const auto lookup = link.u.pLayerInfo->pfnNextGetInstanceProcAddr;
+        const auto physical_lookup = link.u.pLayerInfo->pfnNextGetPhysicalDeviceProcAddr;
         link.u.pLayerInfo = link.u.pLayerInfo->pNext;
         auto instance = HostAllocator(callbacks).make<Instance>(VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE, *info, callbacks);
 
@@ -44,6 +32,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info,
 
         instance->handle = *handle;
         instance->vk.load(lookup, *handle);
+        instance->vk.GetPhysicalDeviceProcAddr = physical_lookup;
         try {
             Instance::all().add(dispatch_key(*handle), std::move(instance));
         } catch (const std::bad_alloc&) {
@@ -63,9 +52,8 @@ VKAPI_ATTR void VKAPI_CALL destroy_instance(VkInstance handle, const VkAllocatio
 VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice gpu, const VkDeviceCreateInfo* info,
                                              const VkAllocationCallbacks* callbacks, VkDevice* handle) {
     return guarded("vkCreateDevice", creation_results, [&] {
-        constexpr auto type = VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO;
-        auto& link = loader_info<VkLayerDeviceCreateInfo>(info->pNext, type, VK_LAYER_LINK_INFO);
-        const auto& data = loader_info<VkLayerDeviceCreateInfo>(info->pNext, type, VK_LOADER_DATA_CALLBACK);
+        auto& link = loader_info<VkLayerDeviceCreateInfo>(info->pNext, VK_LAYER_LINK_INFO);
+        const auto& data = loader_info<VkLayerDeviceCreateInfo>(info->pNext, VK_LOADER_DATA_CALLBACK);
         const VkLayerDeviceLink next = *link.u.pLayerInfo;
         link.u.pLayerInfo = next.pNext;
         Instance& instance = Instance::of(gpu);

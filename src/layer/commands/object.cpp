@@ -20,6 +20,12 @@ VKAPI_ATTR VkResult VKAPI_CALL create_image(VkDevice handle, const VkImageCreate
     });
 }
 
+VKAPI_ATTR void VKAPI_CALL destroy_image(VkDevice handle, VkImage image, const VkAllocationCallbacks* callbacks) {
+    const Device& device = Device::of(handle);
+    device.swapchains.for_each([&](const Swapchain& swapchain) { swapchain.route().forget_alias(image); });
+    device.vk.DestroyImage(handle, image, callbacks);
+}
+
 /// VkBindMemoryStatus of Vulkan 1.4, which is newer than the oldest headers that the layer builds with.
 struct BindStatus {
     static constexpr auto type = static_cast<VkStructureType>(1000545002);
@@ -43,7 +49,8 @@ VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count,
                 fail(ErrorCode::invalid, "imageIndex is {}. Pass one below {}.", to->imageIndex, images.size());
             }
             const auto* status = find_input<BindStatus>(info.pNext, BindStatus::type);
-            info = {info.sType, nullptr, info.image, images[to->imageIndex].memory.handle.get(), 0};
+            info = {info.sType, nullptr, info.image, swapchain->route().memory_for_alias(info.image, to->imageIndex),
+                    0};
             if (status != nullptr) extend(info, statuses.emplace_front(*status));
         }
         return device.vk.BindImageMemory2(handle, count, below.data());
@@ -109,6 +116,7 @@ Hooks object_hooks() {
     using Commands = DeviceCommands;
     static const std::array hooks{
         DISPD_HOOK(vkCreateImage, create_image),
+        DISPD_HOOK(vkDestroyImage, destroy_image),
         DISPD_HOOK(vkBindImageMemory2, bind_images),
         DISPD_HOOK(vkBindImageMemory2KHR, bind_images),
         DISPD_HOOK(vkSetPrivateData, set_private_data),

@@ -16,17 +16,29 @@ VkResult query_surface(const char* command, VkPhysicalDevice gpu, VkSurfaceKHR h
     });
 }
 
+template <typename... Info>
+VkResult add_surface(Instance& instance, const VkAllocationCallbacks* callbacks, VkSurfaceKHR* out,
+                     const Info&... info) {
+    auto surface =
+        instance.allocator.child(callbacks).make<Surface>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, instance, info...);
+    const auto created = to_handle<VkSurfaceKHR>(surface.get());
+    instance.surfaces.add(created, std::move(surface));
+    *out = created;
+    return VK_SUCCESS;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL create_surface(VkInstance handle, const VkDisplaySurfaceCreateInfoKHR* info,
                                               const VkAllocationCallbacks* callbacks, VkSurfaceKHR* out) {
-    return guarded("vkCreateDisplayPlaneSurfaceKHR", creation_results, [&] {
-        Instance& instance = Instance::of(handle);
-        auto surface =
-            instance.allocator.child(callbacks).make<Surface>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, instance, *info);
-        const auto created = to_handle<VkSurfaceKHR>(surface.get());
-        instance.surfaces.add(created, std::move(surface));
-        *out = created;
-        return VK_SUCCESS;
-    });
+    return guarded("vkCreateDisplayPlaneSurfaceKHR", creation_results,
+                   [&] { return add_surface(Instance::of(handle), callbacks, out, *info); });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL create_headless_surface(VkInstance handle, const VkHeadlessSurfaceCreateInfoEXT* info,
+                                                       const VkAllocationCallbacks* callbacks, VkSurfaceKHR* out) {
+    Instance& instance = Instance::of(handle);
+    if (!instance.overrides.adopt_headless) return instance.vk.CreateHeadlessSurfaceEXT(handle, info, callbacks, out);
+    return guarded("vkCreateHeadlessSurfaceEXT", creation_results,
+                   [&] { return add_surface(instance, callbacks, out); });
 }
 
 VKAPI_ATTR void VKAPI_CALL destroy_surface(VkInstance handle, VkSurfaceKHR surface,
@@ -176,6 +188,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_present_rectangles(VkPhysicalDevice gpu, VkSu
 Hooks surface_hooks() {
     static const std::array hooks{
         DISPD_HOOK(vkCreateDisplayPlaneSurfaceKHR, create_surface),
+        DISPD_HOOK(vkCreateHeadlessSurfaceEXT, create_headless_surface),
         DISPD_HOOK(vkDestroySurfaceKHR, destroy_surface),
         DISPD_HOOK(vkGetPhysicalDeviceSurfaceSupportKHR, get_support),
         DISPD_HOOK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR, get_capabilities),

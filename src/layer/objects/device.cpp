@@ -11,7 +11,7 @@ Device::Device(Instance& parent, VkPhysicalDevice physical, const VkDeviceCreate
       allocator(parent.allocator.child(callbacks)),
       enabled(info.ppEnabledExtensionNames, info.enabledExtensionCount),
       below(parent.uses_displays ? device_extensions_below(enabled, Extensions(driver_extensions(parent.vk, gpu)),
-                                                           parent.properties(gpu).apiVersion >= VK_API_VERSION_1_1)
+                                                           parent.properties(gpu).apiVersion)
                                  : enabled) {}
 
 Device::~Device() = default;
@@ -39,43 +39,7 @@ void Device::attach(VkDevice created, const VkDeviceCreateInfo& info, PFN_vkGetD
             queues.emplace_back(vk, found, group.queueFamilyIndex);
         }
     }
-    if (instance.uses_displays) find_abilities();
-}
-
-void Device::find_abilities() {
-    const auto properties = instance.properties(gpu);
-    can.is_cpu = properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
-    can.vulkan_1_1 = properties.apiVersion >= VK_API_VERSION_1_1;
-    can.format_lists = below.has(VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME);
-    if (!can.vulkan_1_1) return;
-
-    can.dma_buf = below.has(VK_EXT_EXTERNAL_MEMORY_DMA_BUF_EXTENSION_NAME);
-    can.modifiers = can.dma_buf && below.has(VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME);
-    if (below.has(VK_EXT_QUEUE_FAMILY_FOREIGN_EXTENSION_NAME)) can.display_family = VK_QUEUE_FAMILY_FOREIGN_EXT;
-    if (below.has(VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME)) {
-        VkPhysicalDeviceExternalMemoryHostPropertiesEXT host{
-            .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT};
-        VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &host};
-        instance.vk.GetPhysicalDeviceProperties2(gpu, &all);
-        can.host_memory = host.minImportedHostPointerAlignment <= static_cast<VkDeviceSize>(getpagesize());
-    }
-    if (below.has(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME)) {
-        const VkPhysicalDeviceExternalSemaphoreInfo question{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
-                                                             nullptr, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
-        VkExternalSemaphoreProperties answer{.sType = VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES};
-        instance.vk.GetPhysicalDeviceExternalSemaphoreProperties(gpu, &question, &answer);
-        can.imports_semaphores = (answer.externalSemaphoreFeatures & VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT) != 0;
-        // User space cannot make a sync file that signals later, so a CPU driver exports by waiting for its rendering.
-        can.exports_semaphores =
-            !can.is_cpu && (answer.externalSemaphoreFeatures & VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT) != 0;
-    }
-    if (below.has(VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME)) {
-        const VkPhysicalDeviceExternalFenceInfo question{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO, nullptr,
-                                                         VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT};
-        VkExternalFenceProperties answer{.sType = VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES};
-        instance.vk.GetPhysicalDeviceExternalFenceProperties(gpu, &question, &answer);
-        can.imports_fences = (answer.externalFenceFeatures & VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT) != 0;
-    }
+    if (instance.uses_displays && enabled.has(VK_KHR_SWAPCHAIN_EXTENSION_NAME)) can = instance.abilities(gpu);
 }
 
 void Device::introduce(void* dispatchable) const {

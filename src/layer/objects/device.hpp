@@ -44,6 +44,7 @@ public:
     const HostAllocator allocator;
     const Extensions enabled;
     const Extensions below;
+    PFN_vkGetDeviceProcAddr past_the_door = nullptr;  ///< See entry.cpp.
     std::deque<Queue> queues;
     /// Those that an acquire should have signalled, on a driver that cannot import a signalled sync file. An acquire
     /// has no right to any queue, so each is signalled later, on the queue that is about to wait for it.
@@ -54,8 +55,6 @@ public:
     Registry<Swapchain> swapchains;
 
 private:
-    void find_abilities();
-
     PFN_vkSetDeviceLoaderData set_loader_data_ = nullptr;
 };
 

@@ -24,12 +24,27 @@ constexpr std::array hidden_device_extensions{
     "VK_NV_low_latency2",        "VK_NV_acquire_winrt_display",
 };
 
-/// For sharing memory and sync files with the display. Each needs only Vulkan 1.1 and those before it.
+/// The parts of Vulkan 1.1 that the routes use. panvk has them all, and reports 1.0.
+constexpr std::array external_memory_extensions{
+    VK_KHR_EXTERNAL_MEMORY_EXTENSION_NAME,      VK_KHR_GET_MEMORY_REQUIREMENTS_2_EXTENSION_NAME,
+    VK_KHR_DEDICATED_ALLOCATION_EXTENSION_NAME, VK_KHR_BIND_MEMORY_2_EXTENSION_NAME,
+    VK_KHR_MAINTENANCE_2_EXTENSION_NAME,
+};
+
+/// The parts of Vulkan 1.1 that only the next extensions need.
+constexpr std::array underlying_extensions{
+    VK_KHR_MAINTENANCE_1_EXTENSION_NAME,
+    VK_KHR_SAMPLER_YCBCR_CONVERSION_EXTENSION_NAME,
+    VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME,
+    VK_KHR_EXTERNAL_SEMAPHORE_EXTENSION_NAME,
+};
+
+/// For sharing memory and sync files with the display.
 constexpr std::array sharing_extensions{
-    VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME,       VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME,
-    VK_EXT_EXTERNAL_MEMORY_DMA_BUF_EXTENSION_NAME, VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME,
-    VK_EXT_QUEUE_FAMILY_FOREIGN_EXTENSION_NAME,    VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME,
-    VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME,       VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME,
+    VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME,        VK_EXT_EXTERNAL_MEMORY_DMA_BUF_EXTENSION_NAME,
+    VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME, VK_EXT_QUEUE_FAMILY_FOREIGN_EXTENSION_NAME,
+    VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME,      VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME,
+    VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME,
 };
 
 }  // namespace
@@ -92,10 +107,23 @@ std::vector<VkExtensionProperties> offered_extensions(std::vector<VkExtensionPro
     return driver;
 }
 
-Extensions device_extensions_below(Extensions wanted, const Extensions& driver, bool can_share) {
-    if (can_share && wanted.has(VK_KHR_SWAPCHAIN_EXTENSION_NAME)) {
-        for (const char* name : sharing_extensions) {
+bool has_external_memory(const Extensions& driver, std::uint32_t api_version) {
+    return api_version >= VK_API_VERSION_1_1 ||
+           std::ranges::all_of(external_memory_extensions, [&](const char* name) { return driver.has(name); });
+}
+
+Extensions device_extensions_below(Extensions wanted, const Extensions& driver, std::uint32_t api_version) {
+    const auto add_those_it_has = [&](std::span<const char* const> names) {
+        for (const char* name : names) {
             if (driver.has(name)) wanted.add(name);
+        }
+    };
+    if (wanted.has(VK_KHR_SWAPCHAIN_EXTENSION_NAME)) {
+        add_those_it_has(std::array{VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME});
+        if (has_external_memory(driver, api_version)) add_those_it_has(sharing_extensions);
+        if (has_external_memory(driver, api_version) && api_version < VK_API_VERSION_1_1) {
+            add_those_it_has(external_memory_extensions);
+            add_those_it_has(underlying_extensions);
         }
     }
     // The rest stay where the driver has them, for its own swapchains and for the PRESENT_SRC layout.

@@ -35,7 +35,10 @@ private:
 [[nodiscard]] std::vector<VkExtensionProperties> driver_extensions(const InstanceCommands& vk, VkPhysicalDevice gpu);
 /// The driver's and the layer's, less those of the driver's that would be handed the layer's swapchains.
 [[nodiscard]] std::vector<VkExtensionProperties> offered_extensions(std::vector<VkExtensionProperties> driver);
-/// What to enable below a device. `can_share` is whether the driver has Vulkan 1.1, which sharing memory builds on.
-[[nodiscard]] Extensions device_extensions_below(Extensions wanted, const Extensions& driver, bool can_share);
+/// Whether the driver has Vulkan 1.1, or as extensions those parts of it that sharing memory builds on.
+[[nodiscard]] bool has_external_memory(const Extensions& driver, std::uint32_t api_version);
+/// What to enable below a device.
+[[nodiscard]] Extensions device_extensions_below(Extensions wanted, const Extensions& driver,
+                                                 std::uint32_t api_version);
 
 }  // namespace dispd::layer

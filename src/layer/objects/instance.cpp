@@ -1,6 +1,7 @@
 #include "layer/objects/instance.hpp"
 
 #include "base/log.hpp"
+#include "layer/objects/abilities.hpp"
 
 namespace dispd::layer {
 namespace {
@@ -16,7 +17,9 @@ struct SharedSession {
 Instance::Instance(const VkInstanceCreateInfo& info, const VkAllocationCallbacks* callbacks)
     : allocator(callbacks),
       enabled(info.ppEnabledExtensionNames, info.enabledExtensionCount),
-      uses_displays(enabled.has(VK_KHR_DISPLAY_EXTENSION_NAME)),
+      uses_displays(enabled.has(VK_KHR_DISPLAY_EXTENSION_NAME) ||
+                    (enabled.has(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME) &&
+                     client::Overrides::from_environment().adopt_headless)),
       overrides(uses_displays ? client::Overrides::from_environment() : client::Overrides{}),
       displays(allocator) {}
 
@@ -50,9 +53,7 @@ std::vector<DisplayInfo> Instance::visible_displays() {
 }
 
 DisplayInfo Instance::display(const std::string& name) {
-    auto all = session().all_displays();
-    std::erase_if(all, [&](const DisplayInfo& each) { return each.name != name; });
-    if (all.empty()) fail(ErrorCode::lost, "{} has gone with its card. List the displays again.", name);
+    const std::vector all{session().display(name)};
     // The monitor may be another one by now, with neither the name nor the mode that the user chose.
     auto choices = overrides;
     choices.display.reset();
@@ -68,6 +69,12 @@ VkPhysicalDeviceProperties Instance::properties(VkPhysicalDevice gpu) const {
     VkPhysicalDeviceProperties result{};
     vk.GetPhysicalDeviceProperties(gpu, &result);
     return result;
+}
+
+Abilities Instance::abilities(VkPhysicalDevice gpu) {
+    const std::lock_guard lock(mutex_);
+    if (const auto known = abilities_.find(gpu); known != abilities_.end()) return known->second;
+    return abilities_[gpu] = find_abilities(vk, gpu);
 }
 
 std::vector<bool> Instance::presenting_families(VkPhysicalDevice gpu) const {

@@ -145,6 +145,7 @@ void Submitter::wait_and_present(Slot& slot) {
         check(slot.submission.result, "submit a present");
         check(device_.vk.WaitForFences(device_.handle, 1, &slot.done.get(), VK_TRUE, UINT64_MAX), "finish a frame");
         route_.finish(frame.image, slot.placement);
+        route_.end_writes(frame.image);
         buffers_.present(frame);
         return VK_SUCCESS;
     });

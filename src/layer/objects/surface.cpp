@@ -1,6 +1,7 @@
 #include "layer/objects/surface.hpp"
 
 #include "layer/objects/instance.hpp"
+#include "layer/routes/route.hpp"
 #include "layer/vulkan/formats.hpp"
 #include "present/capabilities.hpp"
 #include "present/names.hpp"
@@ -48,6 +49,12 @@ Surface::Surface(Instance& instance, const VkDisplaySurfaceCreateInfoKHR& info)
                    nearest_mode(target.modes, mode).extent == mode.extent;
 }
 
+Surface::Surface(Instance& instance) : adopted(true) {
+    const DisplayInfo first = instance.session().displays().at(0);
+    display = first.name;
+    mode = first.modes.front();
+}
+
 SurfaceState::SurfaceState(Instance& instance, VkPhysicalDevice gpu, const Surface& of)
     : surface(of),
       display(instance.display(of.display)),
@@ -62,8 +69,7 @@ SurfaceState::SurfaceState(Instance& instance, VkPhysicalDevice gpu, const Surfa
 
 VkSurfaceCapabilitiesKHR SurfaceState::capabilities() const {
     const auto alpha = plane_alpha_modes(display, surface.plane, instance_.overrides);
-    VkCompositeAlphaFlagsKHR composite = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
-    if (alpha != VK_DISPLAY_PLANE_ALPHA_OPAQUE_BIT_KHR) composite |= VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR;
+    VkCompositeAlphaFlagsKHR composite = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR;
     if ((alpha & VK_DISPLAY_PLANE_ALPHA_PER_PIXEL_BIT_KHR) != 0)
         composite |= VK_COMPOSITE_ALPHA_POST_MULTIPLIED_BIT_KHR;
     if ((alpha & VK_DISPLAY_PLANE_ALPHA_PER_PIXEL_PREMULTIPLIED_BIT_KHR) != 0) {
@@ -72,18 +78,25 @@ VkSurfaceCapabilitiesKHR SurfaceState::capabilities() const {
     const Extent largest = largest_image(display, instance_.properties(gpu_).limits);
     const Extent current =
         surface.fills_screen ? transformed(mode.extent, inverse(current_transform())) : surface.extent;
+    const VkExtent2D within_limits{std::min(current.width, largest.width), std::min(current.height, largest.height)};
+    constexpr VkExtent2D up_to_the_app{UINT32_MAX, UINT32_MAX};
     return {.minImageCount = min_images,
             .maxImageCount = max_images,
-            .currentExtent = {std::min(current.width, largest.width), std::min(current.height, largest.height)},
+            .currentExtent = surface.adopted ? up_to_the_app : within_limits,
             .minImageExtent = {1, 1},
             .maxImageExtent = to_vulkan(largest),
             .maxImageArrayLayers = 1,
             .supportedTransforms = every_transform,
-            .currentTransform = to_vulkan(current_transform()),
+            .currentTransform = to_vulkan(surface.adopted ? Transform::identity : current_transform()),
             .supportedCompositeAlpha = composite,
-            .supportedUsageFlags = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT |
-                                   VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
-                                   VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT};
+            .supportedUsageFlags = usage()};
+}
+
+// Some apps, such as mpv, ask for all that is offered.
+VkImageUsageFlags SurfaceState::usage() const {
+    if (instance_.overrides.path == BufferPath::copy) return every_usage;
+    const DriverDevice driver{.instance_vk = instance_.vk, .gpu = gpu_, .can = instance_.abilities(gpu_)};
+    return every_usage & ~usage_that_costs_a_copy(driver, display, surface.plane);
 }
 
 std::vector<VkSurfaceFormatKHR> SurfaceState::formats() const {

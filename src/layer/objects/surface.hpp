@@ -6,11 +6,18 @@
 
 namespace dispd::layer {
 
+/// A swapchain may have any of these, though a surface offers only those that cost no copy.
+inline constexpr VkImageUsageFlags every_usage =
+    VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
+    VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT;
+
 class Instance;
 
 struct Surface {
     /// Throws if `info` asks for what was not offered.
     Surface(Instance& instance, const VkDisplaySurfaceCreateInfoKHR& info);
+    /// A headless surface that is adopted. It lies on the first display, in that one's first mode.
+    explicit Surface(Instance& instance);
 
     std::string display;
     Mode mode;  ///< As asked for, in the panel's own orientation.
@@ -21,6 +28,8 @@ struct Surface {
     Extent extent;
     /// It had the size of one of the monitor's modes, and so keeps filling the screen when monitor or rotation change.
     bool fills_screen = false;
+    /// The app knows of no display, so it is told of neither its size nor its rotation.
+    bool adopted = false;
 };
 
 /// A surface as things stand now: the monitor and the settings may have changed since it was made.
@@ -39,7 +48,9 @@ public:
     const Mode mode;  ///< The one that will be set.
 
 private:
-    const Instance& instance_;
+    [[nodiscard]] VkImageUsageFlags usage() const;
+
+    Instance& instance_;
     VkPhysicalDevice gpu_;
 };
 

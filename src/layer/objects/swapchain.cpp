@@ -45,6 +45,7 @@ VkResult Swapchain::acquire(std::uint64_t timeout, VkSemaphore semaphore, VkFenc
         path_.buffers->release(*index);
         throw;
     }
+    path_.route->begin_writes(*index);
     acquired_[*index] = true;
     *image = *index;
     return VK_SUCCESS;
@@ -59,6 +60,7 @@ void Swapchain::require_acquired(std::uint32_t image) const {
 void Swapchain::release(std::uint32_t image) {
     require_acquired(image);
     acquired_[image] = false;
+    path_.route->end_writes(image);
     path_.buffers->release(image);
 }
 

@@ -25,7 +25,7 @@ public:
     Swapchain(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
               const VkAllocationCallbacks* callbacks);
 
-    [[nodiscard]] const Route& route() const { return *path_.route; }
+    [[nodiscard]] Route& route() const { return *path_.route; }
     [[nodiscard]] Duration refresh_period() const;
     /// VK_SUCCESS, or why it can no longer present.
     [[nodiscard]] VkResult status() const;

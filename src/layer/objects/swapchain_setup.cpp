@@ -22,7 +22,7 @@ void require_offered(const VkSwapchainCreateInfoKHR& info, const SurfaceState& s
              to_string(from_vulkan(offer.maxImageExtent)));
     }
     if (info.imageArrayLayers != 1) fail(invalid, "imageArrayLayers is {}. Pass 1.", info.imageArrayLayers);
-    if (info.imageUsage == 0 || (info.imageUsage & ~offer.supportedUsageFlags) != 0) {
+    if (info.imageUsage == 0 || (info.imageUsage & ~every_usage) != 0) {
         fail(invalid, "imageUsage is {:#x}. Pass bits of {:#x}.", info.imageUsage, offer.supportedUsageFlags);
     }
     if (const auto alpha = static_cast<std::uint32_t>(info.compositeAlpha);
@@ -48,7 +48,8 @@ PresentMode offered_present_mode(VkPresentModeKHR wanted, const SurfaceState& st
         names.emplace_back(name_of(static_cast<PresentMode>(each)));
     }
     const bool named = static_cast<std::uint32_t>(wanted) <= VK_PRESENT_MODE_FIFO_RELAXED_KHR;
-    fail(ErrorCode::invalid, "this plane of {} has no present mode {}. Use one of: {}.", state.display.name,
+    fail(ErrorCode::invalid, "this plane of {} {}has no present mode {}. Use one of: {}.", state.display.name,
+         named ? "cannot tear, so it " : "",
          named ? std::string(name_of(static_cast<PresentMode>(wanted))) : std::to_string(wanted), joined(names));
 }
 
@@ -101,7 +102,7 @@ ImageRecipe recipe_for(const Device& device, const VkSwapchainCreateInfoKHR& inf
     ImageRecipe recipe{.format = info.imageFormat,
                        .extent = from_vulkan(info.imageExtent),
                        .usage = info.imageUsage,
-                       .flags = device.can.vulkan_1_1 ? VkImageCreateFlags{VK_IMAGE_CREATE_ALIAS_BIT} : 0,
+                       .flags = device.can.external_memory ? VkImageCreateFlags{VK_IMAGE_CREATE_ALIAS_BIT} : 0,
                        .families = sharing_families(device, info)};
     if ((info.flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR) != 0) {
         const auto* list =
@@ -131,7 +132,7 @@ SwapchainSetup read_setup(const Device& device, const Surface& surface, const Vk
     const client::Overrides& overrides = device.instance.overrides;
     require_offered(info, state);
     if (state.mode != surface.mode) {
-        log::info("{} has no mode {}, so it runs at {}.", surface.display, to_string(surface.mode),
+        log::info("{} has no mode {}, so it runs at {}.", state.display.name, to_string(surface.mode),
                   to_string(state.mode));
     }
 
@@ -150,7 +151,7 @@ SwapchainSetup read_setup(const Device& device, const Surface& surface, const Vk
 
     const FormatInfo& format = describe(find_pair(info.imageFormat)->scanout);
     const Blend blend = format.with_alpha != format.opaque ? blend_for(info.compositeAlpha, surface) : Blend::opaque;
-    plan.spec = {.display = surface.display,
+    plan.spec = {.display = state.display.name,
                  .plane = surface.plane,
                  .mode = state.mode,
                  .buffers = {.extent = setup.framing.image,
@@ -164,9 +165,9 @@ SwapchainSetup read_setup(const Device& device, const Surface& surface, const Vk
                  .hdr10 = info.imageColorSpace == VK_COLOR_SPACE_HDR10_ST2084_EXT,
                  .vrr = overrides.vrr && state.display.vrr};
     if (overrides.vrr && !state.display.vrr) {
-        log::warning("{} cannot vary its refresh rate, so DISPD_VRR has no effect on it.", surface.display);
+        log::warning("{} cannot vary its refresh rate, so DISPD_VRR has no effect on it.", state.display.name);
     }
-    plan.may_import = !device.refusing_displays.has(surface.display);
+    plan.may_import = !device.refusing_displays.has(state.display.name);
     plan.spec.has_fallback =
         plan.may_import && !device.can.is_cpu && overrides.path.value_or(BufferPath::copy) == BufferPath::copy;
     read_present_modes(setup, info, state, overrides.present_mode);

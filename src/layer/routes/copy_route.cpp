@@ -62,7 +62,7 @@ std::unique_ptr<Route> copy_route(const Factory& factory, const Plan& plan, Form
     const DriverDevice& device = factory.device;
     ImageRecipe linear = plan.recipe;
     linear.tiling = VK_IMAGE_TILING_LINEAR;
-    if (device.can.is_cpu && device.can.vulkan_1_1 && format == Format::xrgb8888 && needs_drawing(plan, format) &&
+    if (device.can.is_cpu && device.can.external_memory && format == Format::xrgb8888 && needs_drawing(plan, format) &&
         linear.supported(device)) {
         return cpu_copy_route(factory, plan);
     }

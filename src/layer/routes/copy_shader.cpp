@@ -109,7 +109,7 @@ void CopyShader::add(VkImage image, const CopyTarget& target) {
     const VkImageViewUsageCreateInfo usage{VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO, nullptr,
                                            VK_IMAGE_USAGE_SAMPLED_BIT};
     const VkImageViewCreateInfo view{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
-                                     .pNext = device.can.vulkan_1_1 ? &usage : nullptr,
+                                     .pNext = device.can.external_memory ? &usage : nullptr,
                                      .image = image,
                                      .viewType = VK_IMAGE_VIEW_TYPE_2D,
                                      .format = source_,

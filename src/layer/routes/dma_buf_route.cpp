@@ -1,5 +1,9 @@
 // The dma-buf path: the app's image is the scan-out buffer, in a layout that both the GPU and the plane know.
+#include <map>
+#include <mutex>
+
 #include "layer/routes/route.hpp"
+#include "layer/vulkan/formats.hpp"
 #include "present/capabilities.hpp"
 #include "present/format.hpp"
 
@@ -35,6 +39,16 @@ std::vector<VkDrmFormatModifierPropertiesEXT> driver_modifiers(const DriverDevic
     return modifiers;
 }
 
+std::vector<VkDrmFormatModifierPropertiesEXT> shared_modifiers(const DriverDevice& device, const PlaneFormat& scanout,
+                                                               const ImageRecipe& recipe) {
+    auto modifiers = driver_modifiers(device, recipe.format);
+    std::erase_if(modifiers, [&](const VkDrmFormatModifierPropertiesEXT& each) {
+        return std::ranges::count(scanout.modifiers, each.drmFormatModifier) == 0 ||
+               !with_modifier(device, recipe, each.drmFormatModifier).supported(device);
+    });
+    return modifiers;
+}
+
 class DmaBufRoute final : public Route {
 public:
     DmaBufRoute(const Factory& factory, const Plan& plan, const std::vector<std::uint64_t>& modifiers)
@@ -53,15 +67,25 @@ public:
             return a.offset == b.offset && a.pitch == b.rowPitch;
         };
         if (buffer.layout.modifier != recipe.modifier ||
-            !std::ranges::equal(buffer.layout.planes, recipe.planes, same)) {
+            !std::ranges::equal(buffer.layout.planes, recipe.memory_planes, same)) {
             fail(ErrorCode::unsupported, "the card and the Vulkan driver lay the buffers out differently.");
         }
         auto image = recipe.create(factory_);
-        // GPU drivers keep an imported image's tiling with its memory, and most insist on this.
-        const VkMemoryDedicatedAllocateInfo owner{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, nullptr,
-                                                  factory_.device.can.is_cpu ? VK_NULL_HANDLE : image.get()};
-        auto memory = import_dma_buf(factory_, buffer, memory_needs(factory_.device, image.get()), owner);
+        auto memory = import_for(image.get(), buffer);
         add_image(std::move(image), std::move(memory));
+    }
+
+    /// Memory that is dedicated to one image can be bound to no other, so each alias imports the buffer anew.
+    [[nodiscard]] VkDeviceMemory memory_for_alias(VkImage alias, std::uint32_t image) override {
+        if (factory_.device.can.is_cpu) return Route::memory_for_alias(alias, image);
+        Memory memory = import_for(alias, *buffers_[image]);
+        const std::lock_guard lock(mutex_);
+        return (aliases_[alias] = std::move(memory)).handle.get();
+    }
+
+    void forget_alias(VkImage alias) override {
+        const std::lock_guard lock(mutex_);
+        aliases_.erase(alias);
     }
 
     /// A CPU driver has neither private compression nor caches of its own.
@@ -90,9 +114,16 @@ public:
     }
 
 private:
+    [[nodiscard]] Memory import_for(VkImage image, const client::Image& buffer) const {
+        // GPU drivers keep an imported image's tiling with its memory, and most insist on this.
+        const VkMemoryDedicatedAllocateInfo owner{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, nullptr,
+                                                  factory_.device.can.is_cpu ? VK_NULL_HANDLE : image};
+        return import_dma_buf(factory_, buffer, memory_needs(factory_.device, image), owner);
+    }
+
     void adopt_layout(const BufferLayout& layout) {
         if (recipe.tiling == VK_IMAGE_TILING_LINEAR) {
-            recipe.planes.push_back({.rowPitch = spec.buffers.pitch});
+            recipe.memory_planes.push_back({.rowPitch = spec.buffers.pitch});
             return;
         }
         const auto known = driver_modifiers(factory_.device, recipe.format);
@@ -104,12 +135,34 @@ private:
         }
         recipe = with_modifier(factory_.device, recipe, layout.modifier);
         for (const MemoryPlane& plane : layout.planes) {
-            recipe.planes.push_back({.offset = plane.offset, .rowPitch = plane.pitch});
+            recipe.memory_planes.push_back({.offset = plane.offset, .rowPitch = plane.pitch});
         }
     }
+
+    std::mutex mutex_;
+    std::map<VkImage, Memory> aliases_;
 };
 
 }  // namespace
+
+VkImageUsageFlags usage_that_costs_a_copy(const DriverDevice& device, const DisplayInfo& display, std::uint32_t plane) {
+    if (!device.can.modifiers || device.can.is_cpu || !display.dma_buf || is_another_cards(device, display)) return 0;
+    VkImageUsageFlags costly = 0;
+    for (const FormatPair& pair : std::span(format_pairs).first(2)) {  // Nearly every app takes one of these.
+        const PlaneFormat* scanout = find_format(display.planes[plane], pair.scanout);
+        if (scanout == nullptr) continue;
+        VkFormatFeatureFlags shown = 0;
+        for (const auto& each : driver_modifiers(device, pair.plain)) {
+            if (std::ranges::count(scanout->modifiers, each.drmFormatModifier) != 0)
+                shown |= each.drmFormatModifierTilingFeatures;
+        }
+        if ((shown & VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT) == 0) continue;  // It is copied whatever its usage.
+        VkFormatProperties properties{};
+        device.instance_vk.GetPhysicalDeviceFormatProperties(device.gpu, pair.plain, &properties);
+        costly |= shader_usage(properties.optimalTilingFeatures) & ~shader_usage(shown);
+    }
+    return costly;
+}
 
 std::vector<std::vector<std::uint64_t>> modifier_choices(const DriverDevice& device, const Plan& plan) {
     constexpr auto unsupported = ErrorCode::unsupported;
@@ -124,24 +177,24 @@ std::vector<std::vector<std::uint64_t>> modifier_choices(const DriverDevice& dev
         fail(unsupported, "the Vulkan driver has no modifiers, and no linear image for this usage.");
 
     std::vector<std::uint64_t> shared;
-    std::vector<std::uint64_t> uncompressed;
-    for (const auto& each : driver_modifiers(device, plan.recipe.format)) {
-        const std::uint64_t modifier = each.drmFormatModifier;
-        if (std::ranges::count(scanout->modifiers, modifier) == 0) continue;
-        if (!with_modifier(device, plan.recipe, modifier).supported(device)) continue;
-        shared.push_back(modifier);
-        if (each.drmFormatModifierPlaneCount == 1) uncompressed.push_back(modifier);
+    std::vector<std::uint64_t> simple;
+    for (const auto& each : shared_modifiers(device, *scanout, plan.recipe)) {
+        shared.push_back(each.drmFormatModifier);
+        if (each.drmFormatModifierPlaneCount == 1) simple.push_back(each.drmFormatModifier);
     }
     if (shared.empty())
         fail(unsupported, "the plane and the Vulkan driver share no modifier for {} in this usage.", name);
 
     // GBM takes the best of a set, which the plane may still refuse: when it rotates, or for want of bandwidth.
     std::vector choices(1, shared);
-    if (!uncompressed.empty() && uncompressed != shared) choices.push_back(uncompressed);
-    if (std::ranges::count(shared, linear_modifier) != 0) {
-        if (choices.back().size() > 1) choices.push_back({linear_modifier});
-        choices.emplace_back();
+    if (!simple.empty() && simple != shared) choices.push_back(simple);
+    // One memory plane does not mean uncompressed (AFBC, UBWC, flat CCS), and a refusal does not name GBM's pick.
+    const bool linear = std::erase(simple, linear_modifier) != 0;
+    if (simple.size() > 1) {
+        for (const std::uint64_t modifier : simple) choices.push_back({modifier});
     }
+    if (linear && !simple.empty()) choices.push_back({linear_modifier});
+    if (linear) choices.emplace_back();
     return choices;
 }
 

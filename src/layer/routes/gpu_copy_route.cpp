@@ -9,11 +9,12 @@ namespace {
 class GpuCopyRoute final : public CopyRoute {
 public:
     GpuCopyRoute(const Factory& factory, const Plan& plan, Format format)
-        : CopyRoute(factory, plan, format), is_dma_buf_(plan.display.dma_buf), may_import_(plan.may_import) {
+        : CopyRoute(factory, plan, format), may_import_(plan.may_import) {
         // The shader writes whole words.
-        if (const std::uint32_t row = screen_.extent.width * describe(format).bytes_per_pixel; row % 4 != 0) {
-            spec.buffers.pitch = (row + 63) / 64 * 64;
-        }
+        const std::uint32_t row = screen_.extent.width * describe(format).bytes_per_pixel;
+        if (row % 4 != 0) spec.buffers.pitch = (row + 63) / 64 * 64;
+        // The pitch is the card's choice. Those that pad rows do so to at most 256 bytes.
+        spec.buffers.min_bytes = with_spare_page(std::uint64_t{(row + 255) / 256} * 256 * screen_.extent.height);
         recipe.usage |= VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
         if (!needs_drawing(plan, format)) return;
 
@@ -84,7 +85,6 @@ public:
     }
 
 private:
-    bool is_dma_buf_;
     bool may_import_;
     std::vector<CopyTarget> targets_;
     std::optional<CopyShader> shader_;

@@ -38,9 +38,9 @@ Owned<VkImage> ImageRecipe::create(const Factory& factory) const {
         VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT, nullptr, 1, &modifier};
     VkImageDrmFormatModifierExplicitCreateInfoEXT given_layout{
         VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT, nullptr, modifier,
-        static_cast<std::uint32_t>(planes.size()), planes.data()};
+        static_cast<std::uint32_t>(memory_planes.size()), memory_planes.data()};
     if (tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT) {
-        planes.empty() ? extend(info, any_layout) : extend(info, given_layout);
+        memory_planes.empty() ? extend(info, any_layout) : extend(info, given_layout);
     }
     return factory.make(factory.device.vk.CreateImage, factory.device.vk.DestroyImage, info, "create an image");
 }

@@ -18,7 +18,7 @@ struct ImageRecipe {
     VkImageTiling tiling = VK_IMAGE_TILING_OPTIMAL;
     VkExternalMemoryHandleTypeFlagBits handle_type{};
     std::uint64_t modifier = 0;
-    std::vector<VkSubresourceLayout> planes;  ///< With a modifier. Empty leaves the layout to the driver.
+    std::vector<VkSubresourceLayout> memory_planes;  ///< With a modifier. Empty leaves the layout to the driver.
 
     [[nodiscard]] Owned<VkImage> create(const Factory& factory) const;
     /// Whether the driver can make such an image and, if there is a `handle_type`, import its memory.

@@ -1,5 +1,8 @@
 #include "layer/routes/route.hpp"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "base/log.hpp"
 #include "present/format.hpp"
 #include "present/names.hpp"
@@ -37,8 +40,10 @@ private:
         try {
             body();
         } catch (const Error& error) {
-            // A limit rules out one route only: the next may need smaller buffers or fewer descriptors.
-            if (error.code() != ErrorCode::unsupported && error.code() != ErrorCode::limit) throw;
+            // These rule out one route only: the next may need smaller buffers, fewer descriptors, or none of the
+            // calls that the kernel has refused.
+            constexpr std::array of_one_route{ErrorCode::unsupported, ErrorCode::limit, ErrorCode::system};
+            if (std::ranges::count(of_one_route, error.code()) == 0) throw;
             last_result_ =
                 error.code() == ErrorCode::limit ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_INITIALIZATION_FAILED;
             reason = error.what();
@@ -53,7 +58,7 @@ private:
         route->spec.path = path;
         route->spec.path_reason = forced_ ? "DISPD_BUFFER_PATH forces it." : joined(reasons_, " ");
         OpenRoute opened{session_.create_swapchain(route->spec), std::move(route)};
-        for (const client::Image& buffer : opened.buffers->images()) opened.route->attach(buffer);
+        for (const client::Image& buffer : opened.buffers->images()) opened.route->add(buffer);
         const SwapchainSpec& spec = opened.route->spec;
         log::info("{} takes the {} path. {}", spec.display, name_of(path), spec.path_reason);
         found_ = std::move(opened);
@@ -67,6 +72,18 @@ private:
 };
 
 }  // namespace
+
+void Route::add(const client::Image& buffer) {
+    buffers_.push_back(&buffer);
+    attach(buffer);
+}
+
+void Route::begin_writes(std::uint32_t image) {
+    // A route that finishes on the CPU writes to the buffer itself, and only then.
+    if (is_dma_buf_ && factory_.device.can.is_cpu && !finishes_on_cpu()) {
+        cpu_writes_[image].emplace(buffers_[image]->fd.get(), Access::read_write);
+    }
+}
 
 void Route::add_image(Owned<VkImage> image, Memory memory) {
     const DriverDevice& device = factory_.device;
@@ -82,7 +99,17 @@ void Route::request_own_layout(VkImageAspectFlags aspect) {
     device.vk.GetImageSubresourceLayout(device.handle, probe.get(), &first, &layout);
     if (layout.offset != 0) fail(ErrorCode::unsupported, "the Vulkan driver puts a header before a linear image.");
     spec.buffers.pitch = static_cast<std::uint32_t>(layout.rowPitch);
-    spec.buffers.min_bytes = memory_needs(device, probe.get()).size;
+    spec.buffers.min_bytes = with_spare_page(memory_needs(device, probe.get()).size);
+}
+
+std::uint64_t with_spare_page(std::uint64_t bytes) {
+    return bytes + static_cast<std::uint64_t>(getpagesize());
+}
+
+bool is_another_cards(const DriverDevice& device, const DisplayInfo& display) {
+    struct stat card{};
+    return device.can.discrete_card && stat(display.card.c_str(), &card) == 0 &&
+           card.st_rdev != device.can.discrete_card;
 }
 
 OpenRoute open_route(client::Session& session, const Factory& factory, const Plan& plan) {
@@ -93,6 +120,14 @@ OpenRoute open_route(client::Session& session, const Factory& factory, const Pla
         // A frame can then ask for any placement, when it is too late to change the path, and every scaler has limits.
         if (plan.places_frames && !plan.forced_path) {
             fail(ErrorCode::unsupported, "no plane can scale as freely as VK_KHR_display_swapchain needs.");
+        }
+        // Blending reads the image many times over, which is worse than one copy where reading is slow.
+        if (device.can.is_cpu && plan.display.uncached && !plan.forced_path) {
+            fail(ErrorCode::unsupported, "a CPU driver draws slowly in the card's uncached memory.");
+        }
+        if (is_another_cards(device, plan.display) && !plan.forced_path) {
+            fail(ErrorCode::unsupported,
+                 "the display is on another card, and a discrete GPU draws faster in its own memory.");
         }
         if (contains(plan.display.max_extent, {0, 0, plan.recipe.extent})) return;
         fail(ErrorCode::unsupported, "the card's buffers are at most {}.", to_string(plan.display.max_extent));

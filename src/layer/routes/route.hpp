@@ -15,13 +15,25 @@ public:
         Owned<VkImage> handle;
     };
 
-    Route(const Factory& factory, const Plan& plan) : spec(plan.spec), recipe(plan.recipe), factory_(factory) {}
+    Route(const Factory& factory, const Plan& plan)
+        : spec(plan.spec), recipe(plan.recipe), factory_(factory), is_dma_buf_(plan.display.dma_buf) {}
     Route(const Route&) = delete;
     Route& operator=(const Route&) = delete;
     virtual ~Route() = default;
 
     /// Makes the app's image for the next of the buffers that the service has allocated for `spec`.
-    virtual void attach(const client::Image& buffer) = 0;
+    void add(const client::Image& buffer);
+
+    /// What to bind another image to, so that it is one of the app's. Safe to use from any thread, as is the next.
+    [[nodiscard]] virtual VkDeviceMemory memory_for_alias(VkImage /*alias*/, std::uint32_t image) {
+        return images[image].memory.handle.get();
+    }
+    virtual void forget_alias(VkImage /*alias*/) {}
+
+    /// These bracket the time in which the driver may write to an image's buffer. If it does so with the CPU, the
+    /// kernel must be told, or the display may scan out what the caches have not written back yet.
+    void begin_writes(std::uint32_t image);
+    void end_writes(std::uint32_t image) { cpu_writes_[image].reset(); }
 
     /// Whether a present has commands to run after the app's.
     [[nodiscard]] virtual bool has_commands() const { return false; }
@@ -37,13 +49,28 @@ public:
     std::vector<Image> images;
 
 protected:
+    virtual void attach(const client::Image& buffer) = 0;
     void add_image(Owned<VkImage> image, Memory memory);
     /// Asks for linear buffers laid out as the driver would lay out the image itself. Rasterisers write whole tiles,
     /// so width times depth is not enough.
     void request_own_layout(VkImageAspectFlags aspect);
 
     Factory factory_;
+    const bool is_dma_buf_;
+    std::vector<const client::Image*> buffers_;
+
+private:
+    std::array<std::optional<CpuAccess>, max_images> cpu_writes_;
 };
+
+/// The size to ask for a buffer of which a driver uses `bytes`. v3dv reads ahead, and imports none without room for it.
+[[nodiscard]] std::uint64_t with_spare_page(std::uint64_t bytes);
+
+/// Whether a discrete GPU would have to draw across the bus to reach this display's buffers.
+[[nodiscard]] bool is_another_cards(const DriverDevice& device, const DisplayInfo& display);
+/// The usages with which the driver can make an image, but none that this plane can show.
+[[nodiscard]] VkImageUsageFlags usage_that_costs_a_copy(const DriverDevice& device, const DisplayInfo& display,
+                                                        std::uint32_t plane);
 
 /// The sets of modifiers that plane and driver share, to be tried in turn. An empty one stands for a dumb buffer.
 [[nodiscard]] std::vector<std::vector<std::uint64_t>> modifier_choices(const DriverDevice& device, const Plan& plan);

@@ -13,7 +13,8 @@
     X(GetPhysicalDeviceExternalSemaphoreProperties) X(DestroySurfaceKHR) X(GetPhysicalDeviceSurfaceSupportKHR) \
     X(GetPhysicalDeviceSurfaceCapabilitiesKHR) X(GetPhysicalDeviceSurfaceCapabilities2KHR) \
     X(GetPhysicalDeviceSurfaceFormatsKHR) X(GetPhysicalDeviceSurfaceFormats2KHR) \
-    X(GetPhysicalDeviceSurfacePresentModesKHR) X(GetPhysicalDevicePresentRectanglesKHR)
+    X(GetPhysicalDeviceSurfacePresentModesKHR) X(GetPhysicalDevicePresentRectanglesKHR) \
+    X(CreateHeadlessSurfaceEXT)
 
 #define DISPD_DEVICE_COMMANDS(X) \
     X(DestroyDevice) X(GetDeviceQueue) X(GetDeviceQueue2) X(DeviceWaitIdle) X(QueueSubmit) X(QueueSubmit2) \
@@ -45,6 +46,7 @@ struct InstanceCommands {
     void load(PFN_vkGetInstanceProcAddr lookup, VkInstance instance);
 
     PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
+    PFN_vkGetInstanceProcAddr GetPhysicalDeviceProcAddr = nullptr;  ///< For commands that are newer than the loader.
     DISPD_INSTANCE_COMMANDS(DISPD_DECLARE)
 };
 

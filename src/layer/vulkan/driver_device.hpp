@@ -1,7 +1,10 @@
 // A device as the driver knows it. This is all that the routes get to see of the layer's objects.
 #pragma once
 
+#include <sys/types.h>
+
 #include <cstdint>
+#include <optional>
 
 #include "layer/vulkan/dispatch.hpp"
 
@@ -10,7 +13,7 @@ namespace dispd::layer {
 /// What the driver can do for the layer. The app need not have enabled any of it.
 struct Abilities {
     bool is_cpu = false;
-    bool vulkan_1_1 = false;
+    bool external_memory = false;  ///< With all else of Vulkan 1.1 that sharing and aliasing need.
     bool format_lists = false;
     bool dma_buf = false;
     bool modifiers = false;
@@ -20,6 +23,8 @@ struct Abilities {
     bool exports_semaphores = false;
     /// The queue family that stands for the display controller.
     std::uint32_t display_family = VK_QUEUE_FAMILY_EXTERNAL;
+    /// For a discrete GPU that tells: the device number of its own card, or 0 if it has none.
+    std::optional<dev_t> discrete_card;
 };
 
 struct DriverDevice {

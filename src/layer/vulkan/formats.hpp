@@ -27,6 +27,15 @@ inline constexpr std::array format_pairs{
     FormatPair{Format::bgr565, VK_FORMAT_B5G6R5_UNORM_PACK16},
 };
 
+/// The usages in shaders that these features allow. A tile-based GPU reads an input attachment as it does a texture.
+[[nodiscard]] constexpr VkImageUsageFlags shader_usage(VkFormatFeatureFlags features) {
+    VkImageUsageFlags usage = 0;
+    if ((features & VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT) != 0)
+        usage |= VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
+    if ((features & VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT) != 0) usage |= VK_IMAGE_USAGE_STORAGE_BIT;
+    return usage;
+}
+
 /// Null if no plane could scan the format out.
 [[nodiscard]] constexpr const FormatPair* find_pair(VkFormat format) {
     for (const FormatPair& pair : format_pairs) {
