@@ -28,6 +28,8 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
 
 # Designated initialisers leave the other members zero on purpose, which is how Vulkan structures are filled.
 add_compile_options(-Wall -Wextra -Wconversion -Wno-missing-field-initializers $<$<BOOL:${DISPD_WERROR}>:-Werror>)
+# At -Os, GCC takes the copy of any empty std::optional for a read of its value.
+add_compile_options($<$<AND:$<CXX_COMPILER_ID:GNU>,$<CONFIG:MinSizeRel>>:-Wno-maybe-uninitialized>)
 
 # dispd_module(NAME SOURCES file... [LINKS target...] [USES target...]) makes the internal library dispd_NAME.
 # LINKS are seen by its users too; USES are its own business.
