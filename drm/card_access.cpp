@@ -88,7 +88,7 @@ int CardAccess::query_fd() {
 void CardAccess::close_queries() {
     query_watch_.stop();
     // The last close of a card waits while the kernel puts the console back.
-    loop_.offload([file = std::move(queries_)]() mutable { file.reset(); }, [] {});
+    loop_.discard(std::move(queries_));
 }
 
 void CardAccess::vet(const UniqueFd& adopted, std::uint32_t connector) const {

@@ -25,8 +25,12 @@ Committer::Way* Committer::choose_way(const Request& request) {
                        std::ranges::none_of(request.scene.planes, needs_upload, &PlaneState::buffer);
     // The quick lane can still be on its way out of a blocking commit whose event has come.
     if (!plain || quick_.busy()) return &slow_;
-    const bool urgent = request.flip == Flip::urgent && hardware_.vblank && has_realtime_priority();
-    return urgent || request.company != Company::none || !hardware_.atomic ? &quick_ : nullptr;
+    return request.company != Company::none || !hardware_.atomic || should_block(request) ? &quick_ : nullptr;
+}
+
+bool Committer::should_block(const Request& request) const {
+    return request.flip == Flip::urgent && hardware_.atomic && hardware_.vblank && has_realtime_priority() &&
+           (request.company != Company::displays || hardware_.quirks.flips_share_no_lock);
 }
 
 std::error_code Committer::commit(const Request& request) {
@@ -42,10 +46,7 @@ std::error_code Committer::commit(const Request& request) {
     job.from = known_ && !force_modeset_ ? std::optional(state_) : std::nullopt;
     job.to = request.state;
     job.kind = tearing ? Commit::Kind::tearing : Commit::Kind::at_vblank;
-    if (way == &quick_ && request.flip == Flip::urgent && request.company != Company::displays && hardware_.vblank &&
-        hardware_.atomic) {
-        job.kind = Commit::Kind::urgent;
-    }
+    if (way == &quick_ && should_block(request)) job.kind = Commit::Kind::urgent;
     job.event_token = request.event_token;
     // After a VT switch the pipe may hold another session's picture, which is not the one to come back to.
     job.reads_original = !touched_ && !original_.active;
@@ -129,16 +130,11 @@ void Committer::answer() {
     if (!result.error && result.event_follows && !awaited_->event) return;
     const auto event = awaited_->event;
     awaited_.reset();
-    Buffers replaced = std::exchange(previous_, {});
-    EventLoop& loop = loop_;
+    previous_ = {};
     if (result.error) {
         hooks_.refused(result.error);
     } else {
         event ? hooks_.flipped(*event) : hooks_.shown();
-    }
-    // Removing a framebuffer can wait for all of the card's locks, and unmapping it takes milliseconds.
-    for (std::shared_ptr<Buffer>& buffer : replaced) {
-        if (buffer.use_count() == 1) loop.offload([last = std::move(buffer)]() mutable { last.reset(); }, [] {});
     }
 }
 

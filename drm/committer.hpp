@@ -94,6 +94,7 @@ private:
     };
 
     [[nodiscard]] Way* choose_way(const Request& request);
+    [[nodiscard]] bool should_block(const Request& request) const;
     [[nodiscard]] bool start(Way& way);
     void job_done(Way& way);
     /// Takes in what a job has found, and undoes a commit that failed.

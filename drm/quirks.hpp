@@ -10,6 +10,8 @@ namespace dispd::drm {
 struct Quirks {
     /// It takes no flip for this long before the blanking begins.
     Duration early_deadline{};
+    /// A plain flip locks only its own CRTC and planes, so a blocking one holds no other display up.
+    bool flips_share_no_lock = false;
     /// It has no vblank ioctl, yet its flips wait for the vblank.
     bool hidden_vblank = false;
     /// It accepts an atomic async flip and then waits for the vblank. Only the legacy ioctl tears.

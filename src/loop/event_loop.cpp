@@ -162,6 +162,14 @@ void EventLoop::offload(std::function<void()> work, std::function<void()> done) 
     impl_->jobs.splice(impl_->jobs.end(), added);
 }
 
+void EventLoop::discard(std::shared_ptr<void> value) noexcept {
+    try {
+        offload([last = std::move(value)]() mutable { last.reset(); }, [] {});
+    } catch (const std::exception& error) {
+        log::debug("freed on the loop instead: {}", error.what());
+    }
+}
+
 Timer::Timer(EventLoop& loop, std::function<void()> callback)
     : state_(std::make_shared<State>(loop.impl_->timers, std::move(callback))) {}
 

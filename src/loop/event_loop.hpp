@@ -38,6 +38,8 @@ public:
     /// Runs `work`, which may block and must not throw, on the one worker thread, and then `done` on the loop.
     /// Both are destroyed on the loop. Work runs in the order given; `done` is dropped if the loop ends first.
     void offload(std::function<void()> work, std::function<void()> done);
+    /// Lets go of `value` on the worker, for what is slow to destroy.
+    void discard(std::shared_ptr<void> value) noexcept;
 
     struct Impl;
 

@@ -4,5 +4,5 @@ dispd_module(service
             clients/client.cpp clients/display_control.cpp clients/screenshot.cpp clients/vblank_watches.cpp
             displays/chain.cpp displays/commit_retry.cpp displays/commits.cpp displays/counter.cpp displays/display.cpp
             displays/frame_stats.cpp displays/front_copier.cpp displays/notes.cpp displays/plane_queue.cpp
-            displays/presenter.cpp displays/scheduler.cpp displays/splash.cpp displays/stage.cpp displays/tearer.cpp
+            displays/presenter.cpp displays/scheduler.cpp displays/splash.cpp displays/stage.cpp displays/tearer.cpp displays/tidy_allocator.cpp
     LINKS dispd_config dispd_device dispd_loop dispd_protocol)

@@ -42,6 +42,8 @@ public:
     [[nodiscard]] const BufferLayout& layout() const { return buffers_.images.front()->layout(); }
     [[nodiscard]] bool same_client(const Chain& other) const { return client_ == other.client_; }
     [[nodiscard]] SwapchainStatus status() const;
+    /// That of its last frame.
+    [[nodiscard]] PresentMode latest_mode() const { return latest_mode_; }
 
     /// The mode that its frames are shown in: that of spec(), or the same size at a rate that the monitor has.
     [[nodiscard]] Mode mode() const { return mode_; }
@@ -60,8 +62,6 @@ public:
     void retire() { retired_ = true; }
     void fail(SwapchainState state);
     void end() { client_ = nullptr; }
-    /// For a chain that is about to be destroyed.
-    [[nodiscard]] ChainBuffers take_buffers() { return std::move(buffers_); }
     /// Puts a line in the app's log.
     void notify(std::string text);
 

@@ -3,6 +3,7 @@
 
 #include "service/displays/presenter.hpp"
 #include "service/displays/splash.hpp"
+#include "service/displays/tidy_allocator.hpp"
 
 namespace dispd::service {
 
@@ -50,7 +51,9 @@ public:
 
     /// Whether a swapchain like this can be attached now.
     void check(const SwapchainSpec& spec) const;
-    [[nodiscard]] std::shared_ptr<Allocator> allocator() { return output_.allocator(); }
+    [[nodiscard]] std::shared_ptr<Allocator> allocator() {
+        return freeing_on_worker(output_.allocator(), std::shared_ptr<EventLoop>(shared_from_this(), &loop_));
+    }
     /// Whether a swapchain with such buffers can tear by async flips.
     [[nodiscard]] bool tears_by_flip(Format format, std::uint64_t modifier) const;
     /// Has the worker ask the driver whether it would show the chain's frames, and calls `done` with its answer.

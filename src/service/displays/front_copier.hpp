@@ -14,6 +14,9 @@ class FrontCopier {
 public:
     /// For buffers of this many bytes. `done` runs after each job. Throws if there is no thread or memory to be had.
     FrontCopier(EventLoop& loop, std::size_t bytes, const std::function<void()>& done);
+    FrontCopier(const FrontCopier&) = delete;
+    FrontCopier& operator=(const FrontCopier&) = delete;
+    ~FrontCopier();
 
     [[nodiscard]] bool busy() const { return lane_.busy(); }
     /// The buffer whose own pixels are set aside, or null.
@@ -33,7 +36,8 @@ private:
 
     void work();
 
-    Mapping own_pixels_;
+    EventLoop& loop_;
+    std::shared_ptr<Mapping> own_pixels_;
     std::shared_ptr<Buffer> front_;
     Job job_;
     Lane lane_;

@@ -31,10 +31,6 @@ bool PlaneQueue::prune() {
     const auto through = [&](const auto& chain) {
         return chain->ended() && frames_of(chain->id()) == 0 && !chain->copier_busy();
     };
-    for (const auto& chain : chains_) {
-        // Unmapping large buffers takes milliseconds, which other displays must not wait for.
-        if (through(chain)) loop_.offload([buffers = chain->take_buffers()]() mutable { buffers = {}; }, [] {});
-    }
     return std::erase_if(chains_, through) > 0;
 }
 

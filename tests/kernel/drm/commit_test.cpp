@@ -110,7 +110,7 @@ TEST_P(CardWithVblank, ReplacedBufferLivesUntilTheFlipCompletes) {
     ASSERT_FALSE(output->commit(scene_of(2), Flip::at_vblank));
     EXPECT_FALSE(first.expired());
     ASSERT_TRUE(run_until([&] { return flips == 2; }));
-    EXPECT_TRUE(run_until([&] { return first.expired(); }));
+    EXPECT_TRUE(first.expired());
     EXPECT_EQ(pixel(), 2U);
 }
 

@@ -5,6 +5,7 @@
 //   --present-mode N           a VkPresentModeKHR
 //   --die-after MICROSECONDS   has the kernel send it SIGKILL then, whatever it is doing
 //   --deep 1                   uses 16 bits to a channel
+//   --size WxH                 of its images, which are scaled to fit
 
 #include <dispd/dispd.hpp>
 
@@ -40,10 +41,17 @@ void draw_row(const Image& image, std::uint32_t colour) {
     std::ranges::fill(image.row<std::uint64_t>(middle), widened(0) | widened(1) | widened(2));
 }
 
+std::optional<Mode> size_of(const std::string& text) {
+    if (text.empty()) return std::nullopt;
+    const auto number = [](const std::string& digits) { return static_cast<std::uint32_t>(std::stoul(digits)); };
+    return Mode{{number(text), number(text.substr(text.find('x') + 1))}};
+}
+
 void show_frames(const Options& options) {
     const Connection connection;
     Swapchain swapchain(connection,
-                        {.present_mode = static_cast<PresentMode>(options.number("--present-mode")),
+                        {.mode = size_of(options.text("--size")),
+                         .present_mode = static_cast<PresentMode>(options.number("--present-mode")),
                          .format = options.number("--deep") != 0 ? Format::xrgb16161616 : Format::xrgb8888});
     const PresentLog log;
     const std::uint32_t frames = options.number("--frames");
@@ -69,8 +77,9 @@ void show_frames(const Options& options) {
 int main(int argc, char** argv) {
     using namespace dispd::test;
     return guarded("cpu-app", [&] {
-        const Options options(argc, argv,
-                              {{"--frames", "0"}, {"--present-mode", "2"}, {"--die-after", "0"}, {"--deep", "0"}});
+        const Options options(
+            argc, argv,
+            {{"--frames", "0"}, {"--present-mode", "2"}, {"--die-after", "0"}, {"--deep", "0"}, {"--size", ""}});
         die_after(std::int64_t{options.number("--die-after")} * 1000);
         show_frames(options);
         return 0;

@@ -52,6 +52,8 @@ Mapping map_through_card(const UniqueFd& card, const client::Image& image) {
 }
 
 void draw_row(const Mapping& mapping, const BufferLayout& layout, std::uint32_t colour) {
+    const auto widened = [&](int channel) { return (colour >> 8 * channel & 0xff) * 0x101 >> 6 << 10 * channel; };
+    if (layout.format == Format::xrgb2101010) colour = widened(0) | widened(1) | widened(2);
     const std::size_t start = std::size_t{layout.planes[0].pitch} * ((layout.extent.height - 1) / 2);
     std::fill_n(reinterpret_cast<std::uint32_t*>(&mapping.bytes()[start]), layout.extent.width, colour);
 }

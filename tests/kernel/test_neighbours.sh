@@ -1,0 +1,52 @@
+# shellcheck shell=bash
+# An app runs in MAILBOX, which has the least time to spare, in the mode $MODE. Meanwhile slow things happen to
+# another display.
+
+export LD_LIBRARY_PATH=$BUILD/tests/gbm-stand-in
+
+display_of() {
+  local connectors=(/sys/class/drm/"$1"-*)
+  echo "${connectors[$2]#*/"$1"-}"
+}
+
+# beside SPEC same|other: the steady app is on the same card's first head, or on another card.
+beside() {
+  local steady busy busy_card head=0
+  add_gpu "$1"
+  busy_card=$CARD
+  if [[ $2 == same ]]; then head=1; else add_gpu plain; fi
+  busy=$(display_of "$busy_card" "$head")
+  steady=$(display_of "$CARD" 0)
+  echo "$CARD" >steady.card
+  start_daemon
+  DISPD_DISPLAY=$steady DISPD_MODE=$MODE start steady modifier-app --present-mode 1 --modifiers 0 --pause 3000
+  wait_for 30 grep -q '^300 ' steady.out
+  export DISPD_DISPLAY=$busy
+
+  mark takeover
+  modifier-app --frames 10 >app.out
+  mark modeset
+  DISPD_MODE=64x1080@144 modifier-app --frames 10 >>app.out
+  mark tearing
+  # Where the driver has no async flip for linear buffers, each frame is a copy of 8 MB.
+  DISPD_MODE=1920x1080@60 modifier-app --frames 12 --present-mode 0 --modifiers 0 >>app.out || true
+  mark probe
+  tell_gpu "$busy_card" "unplug=$head"
+  pause 0.2
+  tell_gpu "$busy_card" "plug=$head"
+  pause 0.5
+  mark status
+  dispctl status --json >status.json
+  dispctl list >/dev/null
+  mark end
+}
+
+mark() { echo "$1 $(now_ns)" >>marks; }
+
+start_udev
+for gpu in intel,async_modifiers=tiled amd nvidia raspberry rockchip; do
+  run_case "other-${gpu%%,*}" beside "$gpu" other
+done
+# The other three tie their own CRTCs to one another.
+run_case same-intel beside intel,async_modifiers=tiled,heads=2 same
+run_case same-rockchip beside rockchip,heads=2 same
