@@ -17,12 +17,16 @@ public:
     /// These two return true when that settles it.
     bool refused(std::uint64_t modifier);
     bool waited();
+    /// i915 lets an async flip wait if it follows an ordinary one (intel_plane_do_async_flip).
+    [[nodiscard]] bool first_flip_waits() const { return first_flip_waits_; }
+    void set_first_flip_waits(bool waits) { first_flip_waits_ = waits; }
     /// An async flip tore, or an ordinary commit failed too. Either way, the run so far proves nothing.
     void start_over() { refusals_ = waits_ = 0; }
 
 private:
     std::vector<std::uint64_t> refused_modifiers_;
     bool flips_wait_ = false;
+    bool first_flip_waits_ = false;
     unsigned refusals_ = 0;
     unsigned waits_ = 0;
 };

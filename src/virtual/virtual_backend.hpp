@@ -22,7 +22,8 @@ public:
         bool cannot_scale = false;
         std::errc scaling_error = std::errc::invalid_argument;  ///< How it says so.
         bool refuses_tearing = false;
-        bool tearing_waits = false;  ///< An async flip is taken, and then waits for the vblank.
+        bool tearing_waits = false;     ///< An async flip is taken, and then waits for the vblank.
+        bool first_tear_waits = false;  ///< So does only one that follows an ordinary flip.
         bool refuses_vrr = false;
         bool refuses_late = false;     ///< A refusal comes as an event.
         unsigned refused_commits = 0;  ///< This many of the next commits fail. The other counts work alike.
@@ -83,6 +84,7 @@ private:
     DriverVblank origin_;  ///< Vblanks follow this one at the mode's rate.
     Duration period_;
     bool running_;  ///< Like a console's, the CRTC runs before anyone drives it.
+    bool last_was_async_ = false;
     bool event_lost_ = false;
     unsigned commits_ = 0;
     unsigned modesets_ = 0;

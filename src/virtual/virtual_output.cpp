@@ -156,8 +156,9 @@ std::error_code VirtualOutput::start_commit(const Scene& scene, Flip flip) {
     pending_ = scene;
     event_lost_ = consume(faults_.lost_flips);
 
-    if ((flip == Flip::tearing && !faults_.tearing_waits) || !scene.active ||
-        info_.vblank_source == VblankSource::timer) {
+    const bool first = !std::exchange(last_was_async_, flip == Flip::tearing);
+    const bool tears = flip == Flip::tearing && !faults_.tearing_waits && !(first && faults_.first_tear_waits);
+    if (tears || !scene.active || info_.vblank_source == VblankSource::timer) {
         flip_timer_.set(now);
     } else if (scene.vrr && scene_.vrr && now - last_flip_ >= period_) {
         origin_ = {vblank_after(now, 1).sequence, now};  // The panel was waiting for this frame.

@@ -210,6 +210,24 @@ TEST(Immediate, AsyncFlipsThatWaitAreNotCalledTornAndGiveWayToCopies) {
     EXPECT_THAT(notices_of(client), testing::HasSubstr("wait for the vblank"));
 }
 
+TEST(Relaxed, LoneLateFramesTearThoughTheFirstAsyncFlipOfARunWaits) {
+    Rig rig;
+    rig.output().faults().first_tear_waits = true;
+    RawClient client(rig);
+    RawChain chain(client, rig.spec(PresentMode::fifo_relaxed, 2));
+    for (std::uint32_t id = 1; id <= 6; ++id) {
+        if (id % 2 == 0) rig.vblank();
+        rig.loop.advance(3ms);
+        chain.present(id);
+        rig.loop.advance(1ms);
+        if (rig.on_screen() != id) rig.vblank();
+    }
+    using enum Outcome;
+    EXPECT_EQ(chain.outcomes(), (std::vector{shown, shown, shown, torn, shown, torn}));
+    rig.vblank(2);
+    EXPECT_FALSE(rig.loop.has_timers());
+}
+
 TEST(DisplayOrder, IsByHowLikelyAPersonSeesEach) {
     std::vector<DisplayInfo> displays;
     for (const auto prominence :

@@ -30,6 +30,7 @@ public:
             std::function<void()> overdue);
 
     [[nodiscard]] bool pending() const { return pending_.has_value(); }
+    [[nodiscard]] bool last_was_a_tear() const { return last_was_a_tear_; }
     [[nodiscard]] std::uint64_t modesets() const { return modesets_; }
 
     /// `plan` is that of the frames in the scene, if they are meant for a vblank. The commit is pending even if this

@@ -132,7 +132,8 @@ std::optional<Time> Presenter::step() {
     const Time now = loop_.now();
     const std::optional<Time> wake = step_frames(now);
     const DisplayLife::Chore chore = life_.chore(stage_.has_picture());
-    if (!wake || chore == DisplayLife::Chore::none) return wake;
+    if (!wake) return wake;
+    if (chore == DisplayLife::Chore::none) return prime(now, *wake);
     // A frame that is about to go brings the rest of the picture with it.
     if (chore == DisplayLife::Chore::show && *wake <= now + counter_.clock().period()) return wake;
     if (now < retry_.next_still()) return std::min(*wake, retry_.next_still());
@@ -167,6 +168,15 @@ std::optional<Time> Presenter::tear(Time now) {
         case Tearer::Way::later: break;
     }
     return Time::max();
+}
+
+std::optional<Time> Presenter::prime(Time now, Time wake) {
+    if (life_.state() != DisplayLife::State::showing || commits_.last_was_a_tear() || !tearer_.wants_priming())
+        return wake;
+    if (const Time due = scheduler_.last_call(now); due > now) return std::min(wake, due);
+    tearer_.priming();
+    commit(stage_.scene(), Flip::tearing);
+    return {};
 }
 
 void Presenter::advance(const FlipPlan& plan) {

@@ -66,6 +66,7 @@ private:
     [[nodiscard]] std::optional<Time> step();
     [[nodiscard]] std::optional<Time> step_frames(Time now);
     [[nodiscard]] std::optional<Time> tear(Time now);
+    [[nodiscard]] std::optional<Time> prime(Time now, Time wake);
     void advance(const FlipPlan& plan);
 
     void commit(const Scene& scene, Flip flip, const FlipPlan* plan = nullptr);

@@ -49,6 +49,13 @@ bool Scheduler::is_urgent(const FlipPlan& plan, Time now) const {
     return plan.in_time && plan.target->time - now <= std::max(latch_.margin(period), lead() + period / 4);
 }
 
+Time Scheduler::last_call(Time now) const {
+    constexpr Duration notice = std::chrono::microseconds(500);
+    const Situation current = situation(stage_.planes()[0]);
+    const Time latch = next_vblank(counter_.clock(), current, now + current.margin).time - current.margin;
+    return std::max(now, latch - notice);
+}
+
 Time Scheduler::pace() {
     Time wake = Time::max();
     for (const PlaneQueue& plane : stage_.planes()) {

@@ -30,6 +30,9 @@ public:
     /// Whether the vblank is so near that any wait for a CPU would miss it.
     [[nodiscard]] bool is_urgent(const FlipPlan& plan, Time now) const;
 
+    /// When to decide that the primary plane will have no frame for a vblank: now, if its latch is just ahead.
+    [[nodiscard]] Time last_call(Time now) const;
+
     /// Gives paced apps their go-ahead if it is due, and returns when the next will be.
     [[nodiscard]] Time pace();
 

@@ -18,6 +18,7 @@ bool Tearer::can_tear() const {
 }
 
 Tearer::Way Tearer::choose() {
+    priming_ = false;
     PlaneQueue& primary = stage_.planes()[0];
     Chain& chain = primary.next_chain();
     const bool flips = way(info_) == Tearing::flip && record_.flips(chain.layout().modifier);
@@ -31,7 +32,17 @@ Tearer::Way Tearer::choose() {
     return Way::none;
 }
 
+bool Tearer::wants_priming() const {
+    const PlaneQueue& primary = stage_.planes()[0];
+    if (!record_.first_flip_waits() || primary.next() != nullptr || !primary.shown() || stage_.scene().vrr)
+        return false;
+    const Chain* chain = primary.find(primary.shown()->swapchain);
+    return chain != nullptr && chain->live() && chain->latest_mode() == PresentMode::fifo_relaxed &&
+           way(info_) == Tearing::flip && record_.flips(chain->layout().modifier);
+}
+
 void Tearer::refused(std::error_code error) {
+    if (std::exchange(priming_, false)) return record_.set_first_flip_waits(false);
     just_refused_ = true;
     const PlaneQueue& primary = stage_.planes()[0];
     if (primary.next() == nullptr || !asks_too_much(error)) return;
@@ -42,9 +53,12 @@ void Tearer::refused(std::error_code error) {
 }
 
 void Tearer::landed(Outcome outcome, bool follows_a_tear) {
+    if (std::exchange(priming_, false)) return;
     if (outcome == Outcome::torn) {
         record_.start_over();
-    } else if (follows_a_tear && record_.waited()) {
+    } else if (!follows_a_tear) {
+        record_.set_first_flip_waits(true);
+    } else if (record_.waited()) {
         explain("the driver's async flips wait for the vblank", nullptr);
     }
 }

@@ -32,7 +32,12 @@ public:
     /// For that frame.
     [[nodiscard]] Way choose();
 
-    /// What became of an async flip of that frame.
+    /// Where the first async flip of a run waits, a lone late frame would never tear. So when a FIFO_RELAXED frame is
+    /// about to be late, that first flip is spent on the picture that is up already.
+    [[nodiscard]] bool wants_priming() const;
+    void priming() { priming_ = true; }
+
+    /// What became of an async flip.
     void refused(std::error_code error);
     void landed(Outcome outcome, bool follows_a_tear);
     /// An ordinary commit has failed, so a refused flip says nothing about tearing.
@@ -48,6 +53,7 @@ private:
     std::function<void()> way_changed_;
     TearingRecord record_;
     bool just_refused_ = false;
+    bool priming_ = false;
 };
 
 }  // namespace dispd::service
