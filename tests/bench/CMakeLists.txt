@@ -1,6 +1,6 @@
 # What tools/bench/run needs.
 add_custom_target(bench)
-add_dependencies(bench dispd_daemon dispctl dispd_layer frame-app witness flip-loop)
+add_dependencies(bench dispd_daemon dispctl dispd_layer frame-app modifier-app gbm-stand-in witness flip-loop)
 
 find_package(benchmark QUIET)
 if(benchmark_FOUND)

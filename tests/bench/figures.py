@@ -3,8 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from harness import Case
+from witness import Record
 
 MS = 1e6
 # What the shell does around a measurement stays out of it.
@@ -23,23 +25,36 @@ class Ages:
         return self.ages[math.ceil(len(self.ages) * percent / 100) - 1]
 
     @property
+    def missed(self) -> int:
+        """The vblanks that brought no new frame."""
+        return self.vblanks - len(self.ages)
+
+    @property
     def missed_percent(self) -> float:
-        """Of the vblanks, those that brought no new frame."""
-        return 100 * (1 - len(self.ages) / self.vblanks)
+        return 100 * self.missed / self.vblanks
 
 
 def marked_time(case: Case, name: str) -> int:
     return int(case.text(name).split()[0])
 
 
+def measured_span(case: Case) -> tuple[float, float]:
+    return marked_time(case, "before") + EDGE_NS, marked_time(case, "after") - EDGE_NS
+
+
 def frame_ages(case: Case) -> Ages:
-    start, end = marked_time(case, "before") + EDGE_NS, marked_time(case, "after") - EDGE_NS
-    record = case.witness()
+    start, end = measured_span(case)
+    record: Record[Any] = case.scanout() if (case.folder / "scanout.out").exists() else case.witness()
     presents = case.presents()
     presenting: dict[int | None, int] = {present.frame: present.presenting for present in presents}
     ages = [(sample.time - presenting[sample.frame]) / MS for sample in record.arrivals if start <= sample.time <= end]
     vblanks = record.during(start, end).vblanks
     return Ages(sorted(ages), vblanks[-1].sequence - vblanks[0].sequence + 1, presents[-1].images)
+
+
+def earliest_flip(case: Case) -> float:
+    """The most milliseconds by which a flip reached the VM's own driver before its deadline."""
+    return max(sample.deadline - sample.arrived for sample in case.scanout().during(*measured_span(case)).arrivals) / MS
 
 
 def cpu_per_frame(case: Case, threads: str = "") -> float:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import chart
 import figures
-from harness import BUILD, Case, boot
+import neighbours
+from harness import BUILD, SOURCE, Case, Guest, boot
 
 PRESENTERS = {"dispd": "dispd", "dispd-in-app": "dispd, in the app", "weston": "Weston", "cage": "Cage",
               "flip-loop": "bare flip loop", "dispd-host-memory": "dispd, host-memory",
@@ -22,16 +23,25 @@ COSTS = ["dispd-host-memory.fifo", *(f"{presenter}.vkmark" for presenter in ["he
 LATCHED = ["dispd.mailbox", "dispd.low-latency"]
 HOGGED = [f"{name}.hog" for name in [*LATCHED, "dispd-unprivileged.mailbox", "weston.mailbox"]]
 NOISY = [*LATCHED, "weston.mailbox", *HOGGED]
+BLANKING = [*(f"{presenter}.mailbox.intel-60" for presenter in ["dispd", "weston", "cage"]),
+            *(f"{presenter}.fifo.intel-60" for presenter in ["dispd", "weston", "cage"]), "dispd.low-latency.intel-60"]
+RATES = [60, 144]
+SETTINGS = [f"{gpu}-{rate}" for gpu in ["intel", "amd", "nvidia", "raspberry", "rockchip"] for rate in RATES]
+DRIVERS = [f"dispd-gpu.{load}.{setting}" for setting in SETTINGS for load in LOADS]
+PARTS = ["steady", "blanking", "drivers", "neighbours", "real"]
 
 Cases = dict[str, Case]
 
 
-def run(names: list[str], seconds: int, steady: bool) -> Cases:
+def run(part: str, names: list[str], seconds: int, gpu: str = "vkms") -> Cases:
+    print(f"bench: measuring the part '{part}'", file=sys.stderr)
+    return finished(names, boot(Path(__file__).with_name("scenario.sh"), [gpu], steady=part != "real",
+                                debian13=["weston", "cage", "seatd", "vkmark"], name=f"bench-{part}",
+                                env={"CASES": " ".join(names), "MEASURED": seconds}, timeout=400 * seconds))
+
+
+def finished(names: list[str], guest: Guest) -> Cases:
     """The cases that ran to their end. DISPD_CASES may have left some out."""
-    clock = "steady" if steady else "real"
-    print(f"bench: measuring on the {clock} clock", file=sys.stderr)
-    guest = boot(Path(__file__).with_name("scenario.sh"), steady=steady, debian13=["weston", "cage", "seatd", "vkmark"],
-                 env={"CASES": " ".join(names), "MEASURED": seconds}, name=f"bench-{clock}", timeout=400 * seconds)
     if not (guest.folder / "dmesg.txt").exists():
         sys.exit(f"bench: the guest did not finish; see {guest.folder}/boot.log")
     cases = {name: Case(guest.folder / name) for name in names if (guest.folder / name).exists()}
@@ -83,6 +93,29 @@ def print_costs(cases: Cases) -> None:
                 (cells for cells in map(row, PRESENTERS) if any(cells[1:])))
 
 
+def print_drivers(cases: Cases) -> None:
+    def row(setting: str) -> list[str]:
+        mine = [cases.get(f"dispd-gpu.{load}.{setting}") for load in LOADS]
+        ages = [figures.frame_ages(case) if case else None for case in mine]
+        return [*setting.split("-"), *(f"{age.percentile(50):.2f} ms, {age.missed}" if age else "" for age in ages),
+                f"{figures.earliest_flip(mine[0]):.2f} ms" if mine[0] else ""]
+
+    print_table("Personalities: median age, and vblanks missed",
+                ["personality", "Hz", *LOADS.values(), "latch, at most"],
+                (cells for cells in map(row, SETTINGS) if any(cells[2:])))
+
+
+def print_neighbours() -> None:
+    rows = []
+    for rate in RATES:
+        guest = boot(SOURCE / "tests/kernel/test_neighbours.sh", ["mimic"], env={"MODE": f"64x1080@{rate}"},
+                     name=f"bench-neighbours-{rate}")
+        for name, case in finished(neighbours.CASES, guest).items():
+            rows.append([name, str(rate), *map(str, neighbours.frames_lost(case).values())])
+    print_table("Frames that a steady app loses to another display",
+                ["its card, and the personality", "Hz", "takeover", "modeset", "tearing", "probe", "status"], rows)
+
+
 def draw_chart(cases: Cases, path: Path) -> None:
     groups: dict[str, dict[str, figures.Ages]] = {}
     for name in STEADY:
@@ -96,21 +129,30 @@ def draw_chart(cases: Cases, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser("tools/bench/run", description="Measure dispd against its peers in the test VM.")
-    parser.add_argument("--seconds", type=int, default=10, help="measured for each row (default: %(default)s)")
+    parser.add_argument("--seconds", type=int, help="measured for each row (default: 10, and 60 for 'drivers')")
     parser.add_argument("--clock", choices=["steady", "real", "both"], default="both", help="(default: %(default)s)")
+    parser.add_argument("--part", choices=PARTS, action="append", help="only this part; may be repeated")
     parser.add_argument("--chart", type=Path, default=BUILD / "frame-age.svg", metavar="FILE.svg")
     options = parser.parse_args()
-    if options.seconds < 1:
+    if options.seconds is not None and options.seconds < 1:
         parser.error("--seconds is 1 or more")
+    seconds = options.seconds or 10
+    parts = [part for part in options.part or PARTS if options.clock != ("steady" if part == "real" else "real")]
 
-    if options.clock != "real":
-        cases = run(STEADY + COSTS + HOGGED, options.seconds, steady=True)
+    if "steady" in parts:
+        cases = run("steady", STEADY + COSTS + HOGGED, seconds)
         print_ages("Steady clock", cases, STEADY)
         print_costs(cases)
         print_ages("Steady clock, with a CPU hog on the one CPU", cases, HOGGED)
         draw_chart(cases, options.chart)
-    if options.clock != "steady":
-        cases = run(NOISY, options.seconds, steady=False)
+    if "blanking" in parts:
+        print_ages("With Intel's timing at 1920x1080@60", run("blanking", BLANKING, seconds, "mimic"), BLANKING)
+    if "drivers" in parts:
+        print_drivers(run("drivers", DRIVERS, options.seconds or 60, "mimic"))
+    if "neighbours" in parts:
+        print_neighbours()
+    if "real" in parts:
+        cases = run("real", NOISY, seconds)
         print_ages("Real clock, two CPUs", cases, (name for name in NOISY if name not in HOGGED))
         print_ages("Real clock, two CPUs, with a CPU hog", cases, HOGGED)
 

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# The benchmark's part in the guest. Each case is PRESENTER.LOAD, and $MEASURED is how many seconds it is measured for.
+# The benchmark's part in the guest. Each case is PRESENTER.LOAD[.SETTING], and $MEASURED is how many seconds it is
+# measured for. SETTING is `hog`, or a personality of the VM's own driver and a rate, as in `intel-144`.
 
 # Each of these starts a presenter, as `presenter`, and sets the words that put an app on it.
 use_dispd() {
@@ -17,6 +18,11 @@ use_dispd-host-memory() {
 }
 
 use_dispd-in-app() { launch=(dispctl run) wsi=display; }
+
+use_dispd-gpu() {
+  export LD_LIBRARY_PATH=$BUILD/tests/gbm-stand-in
+  use_dispd
+}
 
 use_compositor() {
   rm -f /run/seatd.sock "$XDG_RUNTIME_DIR"/wayland-*
@@ -42,7 +48,7 @@ cpu_times() {
 
 measure() {
   local app_pid
-  start_witness
+  [[ $GPU == mimic ]] || start_witness
   start app "$@"
   local pid=${presenter_pid:-$app_pid}
   wait_for 60 grep -q '^10 ' app.out
@@ -52,16 +58,23 @@ measure() {
   cpu_times "$pid" >after
   cp "/proc/$pid/smaps" smaps
   [[ $1 != dispctl ]] || dispctl status --json >status.json
-  stop witness
+  [[ $GPU == mimic ]] || stop witness
 }
 
-# bench PRESENTER LOAD [hog]
+# bench PRESENTER LOAD [SETTING]
 bench() {
-  if [[ ${3:-} ]]; then start hog md5sum /dev/zero; fi
+  case ${3:-} in
+    hog) start hog md5sum /dev/zero ;;
+    *-60) add_gpu "${3%-*},mode=narrow" ;;
+    *-144) add_gpu "${3%-*},mode=narrow144" ;;
+  esac
   [[ $1 == flip-loop || $1 == headless ]] || "use_$1"
   case $1.$2 in
     flip-loop.fifo) measure flip-loop --frames 1000000 ;;
     flip-loop.low-latency) measure flip-loop --frames 1000000 --lead 400 ;;
+    dispd-gpu.mailbox) measure modifier-app --present-mode 1 --pause 3000 ;;
+    dispd-gpu.fifo) measure modifier-app --pause 0 ;;
+    dispd-gpu.low-latency) measure env DISPD_PACE=low-latency modifier-app --pause 0 ;;
     # Four images are the fewest that the compositors give.
     *.mailbox) measure "${launch[@]}" frame-app --wsi "$wsi" --present-mode mailbox --images 4 --pause 1000 ;;
     *.fifo) measure "${launch[@]}" frame-app --wsi "$wsi" --images 2 ;;
@@ -72,7 +85,7 @@ bench() {
 }
 
 # A page that had to be fetched from the host in mid-frame would let the host's load into the figures.
-cat "$BUILD"/bin/{dispd,dispctl} "$BUILD"/lib*/*.so "$BUILD"/tests/{frame-app,flip-loop,witness} \
+cat "$BUILD"/bin/{dispd,dispctl} "$BUILD"/lib*/*.so "$BUILD"/tests/{frame-app,modifier-app,flip-loop,witness} \
   /usr/lib/x86_64-linux-gnu/{libc.so.6,libstdc++.so.6} >/dev/null
 
 for name in $CASES; do
