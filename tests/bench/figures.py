@@ -42,9 +42,16 @@ def measured_span(case: Case) -> tuple[float, float]:
     return marked_time(case, "before") + EDGE_NS, marked_time(case, "after") - EDGE_NS
 
 
+def seen(case: Case) -> Record[Any]:
+    """By the VM's own driver, or else by the witness."""
+    if (case.folder / "scanout.out").exists():
+        return case.scanout()
+    return case.witness()
+
+
 def frame_ages(case: Case) -> Ages:
     start, end = measured_span(case)
-    record: Record[Any] = case.scanout() if (case.folder / "scanout.out").exists() else case.witness()
+    record = seen(case)
     presents = case.presents()
     presenting: dict[int | None, int] = {present.frame: present.presenting for present in presents}
     ages = [(sample.time - presenting[sample.frame]) / MS for sample in record.arrivals if start <= sample.time <= end]

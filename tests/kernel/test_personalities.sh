@@ -28,8 +28,8 @@ for gpu in intel amd nvidia raspberry rockchip; do
   DISPD_PACE=low-latency run_case "paced-$gpu" show "$gpu" modifier-app --frames 240 --pause 0
 done
 
-run_case fences show nvidia modifier-app --frames 30 --fences 1
-run_case drift show nvidia,drift_ppm=4000 modifier-app --frames 360
+run_case fences show nvidia,dmabuf_mmap=1 modifier-app --frames 30 --fences 1
+run_case drift show nvidia,dmabuf_mmap=1,drift_ppm=4000 modifier-app --frames 360
 run_case untearable-layout show intel,async_modifiers=tiled modifier-app --present-mode "$IMMEDIATE" --frames 100 \
   --pause 4000 --modifiers 0
 DISPD_ROTATE=90 run_case turned show rockchip cpu-app --frames 10
