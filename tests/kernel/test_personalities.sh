@@ -36,7 +36,8 @@ DISPD_ROTATE=90 run_case turned show rockchip cpu-app --frames 10
 run_case enlarged show rockchip cpu-app --frames 10 --size 16x12
 
 for gpu in intel amd nvidia; do
-  DISPD_VRR=1 run_case "vrr-$gpu" show "$gpu" modifier-app --present-mode "$RELAXED" --frames 40 --pause 20000
+  DISPD_VRR=1 run_case "vrr-$gpu" show "$gpu" modifier-app --present-mode "$RELAXED" --frames 40 --pause 20000 \
+    --modifiers 0
 done
 for gpu in intel amd nvidia raspberry; do
   run_case "hdr-$gpu" show "$gpu" modifier-app --frames 60 --hdr-every 10
