@@ -93,13 +93,14 @@ std::uint32_t crtc_of_plane(int fd, const Plane& plane) {
 
 /// The last master's colour tables, connector settings, cursor and overlays, and the other monitors to which it sent
 /// this picture.
-void add_leftovers(AtomicRequest& request, const Wiring& wiring) {
+void add_leftovers(AtomicRequest& request, const Wiring& wiring, const PipeState& state) {
     const Crtc& crtc = wiring.pipe.crtc;
     for (const Property* table : {&crtc.degamma_lut, &crtc.ctm, &crtc.gamma_lut}) request.set(crtc.id, *table, 0);
     for (const Plane& plane : wiring.hardware.planes) {
         if (crtc_of_plane(wiring.fd, plane) == crtc.id) add_plane_off(request, plane);
     }
-    for (const auto& [property, value] : neutral_settings(wiring)) request.set(wiring.connector.id, *property, value);
+    for (const auto& [property, value] : connector_settings(wiring, state))
+        request.set(wiring.connector.id, *property, value);
     for (const std::uint32_t connector : read_connectors_fed_by(wiring.fd, crtc.id)) {
         // All connectors of a card share this property.
         if (connector != wiring.connector.id) request.set(connector, wiring.connector.crtc_id, 0);
@@ -135,6 +136,16 @@ void add_eviction(AtomicRequest& request, const Wiring& wiring) {
         const auto is_this = [&](const Plane& own) { return own.info.id == plane.info.id; };
         if (user == orphan || std::ranges::any_of(wiring.pipe.planes, is_this)) add_plane_off(request, plane);
     }
+}
+
+/// That takes two commits, so no test can say whether it would work.
+bool moves_a_plane(const Wiring& wiring, const PipeState& state) {
+    for (std::size_t i = 0; i < wiring.pipe.planes.size(); ++i) {
+        const std::uint32_t user =
+            state.layers[i].framebuffer != 0 ? crtc_of_plane(wiring.fd, wiring.pipe.planes[i]) : 0;
+        if (user != 0 && user != wiring.pipe.crtc.id) return true;
+    }
+    return false;
 }
 
 /// A plane cannot move between CRTCs in one commit, and each CRTC in a commit sends an event, so this goes first.
@@ -193,12 +204,13 @@ CommitResult commit_atomic(const Wiring& wiring, const Commit& commit) {
     AtomicRequest request(wiring.fd);
     if (commit.from == nullptr) {
         if (commit.kind == Commit::Kind::test) {
+            if (moves_a_plane(wiring, commit.to)) return {};
             add_eviction(request, wiring);
         } else {
             if (const std::error_code error = evict(wiring)) return {error};
             clear_hidden_leftovers(wiring);
         }
-        add_leftovers(request, wiring);
+        add_leftovers(request, wiring, commit.to);
     }
     const bool new_signal = commit.from == nullptr || !same_signal(*commit.from, commit.to);
     if (new_signal) add_signal(request, wiring, commit.to);

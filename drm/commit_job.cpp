@@ -50,7 +50,7 @@ CommitResult CommitJob::make(const Wiring& wiring, CommitRecord& record) {
     if (kind == Commit::Kind::blocking) {
         // The old framebuffer has gone if its owner has.
         const CommitResult restored = show(to);
-        return restored.error && to.active ? show({}) : restored;
+        return restored.error && to.active ? show({.settings = to.settings}) : restored;
     }
     if (reads_original) original = read_pipe_state(wiring);
     if (turns_off_first) std::ignore = show({});

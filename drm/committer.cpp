@@ -49,7 +49,7 @@ std::error_code Committer::commit(const Request& request) {
     if (way == &quick_ && should_block(request)) job.kind = Commit::Kind::urgent;
     job.event_token = request.event_token;
     // After a VT switch the pipe may hold another session's picture, which is not the one to come back to.
-    job.reads_original = !touched_ && !original_.active;
+    job.reads_original = !touched_ && !(original_ && original_->active);
     job.turns_off_first = std::exchange(force_modeset_, false) && is_lit();
     job.issued = way != nullptr ? loop_.now() : Time();
 
@@ -103,7 +103,7 @@ void Committer::job_done(Way& way) {
 
 void Committer::settle(CommitJob& job) {
     job.uploads = {};
-    if (job.original) original_ = *std::exchange(job.original, {});
+    if (job.original) original_ = std::exchange(job.original, {});
     if (job.result.link_depth) link_depth_ = *job.result.link_depth;
     if (!awaited_ || awaited_->token != job.event_token) return;
     awaited_->result = job.result;
@@ -141,7 +141,7 @@ void Committer::answer() {
 bool Committer::prepare_restore(const Target& target) {
     if (!std::exchange(touched_, false) || target.pipe == nullptr) return false;
     known_ = false;
-    slow_.job = {.target = target, .to = original_, .kind = Commit::Kind::blocking};
+    slow_.job = {.target = target, .to = original_.value_or(PipeState{}), .kind = Commit::Kind::blocking};
     return true;
 }
 

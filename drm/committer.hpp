@@ -52,8 +52,8 @@ public:
     /// Whether the pipe has had a commit since the claim or the last restore().
     [[nodiscard]] bool touched() const { return touched_; }
     [[nodiscard]] bool is_lit() const { return touched_ && state_.active; }
-    /// Whether restore() has a picture to go back to.
-    [[nodiscard]] bool original_is_lit() const { return original_.active; }
+    /// What restore() goes back to. Unset before the first commit.
+    [[nodiscard]] const std::optional<PipeState>& original() const { return original_; }
     /// The most bits per colour that the last commit has allowed the link. 0 if the driver has no such limit.
     [[nodiscard]] unsigned link_depth() const { return link_depth_; }
     [[nodiscard]] Duration flip_delay() const { return record_.flip_delay(); }
@@ -112,7 +112,7 @@ private:
     bool known_ = false;
     bool force_modeset_ = false;
     PipeState state_;
-    PipeState original_;
+    std::optional<PipeState> original_;
     unsigned link_depth_ = 0;
     std::optional<Awaited> awaited_;
     // Removing a framebuffer that is on screen turns its plane off, so the old ones live until the flip completes.

@@ -99,7 +99,7 @@ std::uint32_t KmsOutput::running_crtc() const {
     if (const PipeState* state = known_state()) return state->active ? pipe()->crtc.id : 0;
     if (!connector().connected) return 0;
     // Asking takes all of the card's locks.
-    if (company() != Committer::Company::none || (committer_ && committer_->busy())) return last_running_crtc_;
+    if (company() != Committer::Company::none || commit_is_held_up()) return last_running_crtc_;
     const int fd = access_.query_fd();
     const bool on = fd >= 0 && read_value(fd, connector().id, connector().dpms) == DRM_MODE_DPMS_ON;
     return last_running_crtc_ = on ? read_route(fd, connector().id) : 0;
@@ -165,20 +165,23 @@ void KmsOutput::release() {
     finish_release();
 }
 
-void KmsOutput::release_soon() {
-    if (!committer_ || std::exchange(releasing_, true)) return;
+void KmsOutput::release_soon(const std::function<void()>& done) {
+    if (!committer_) return done();
+    releasing_ = done;
     committer_->restore_soon(suspended() ? Target() : target_, [this] { finish_release(); });
 }
 
 void KmsOutput::finish_release() {
-    last_running_crtc_ = committer_->original_is_lit() && pipe() != nullptr ? pipe()->crtc.id : 0;
+    if (const auto& original = committer_->original())
+        last_running_crtc_ = original->active && pipe() != nullptr ? pipe()->crtc.id : 0;
     flusher_.reset();
     committer_.reset();
     trial_hardware_.reset();
-    releasing_ = leased_ = metadata_withheld_ = false;
+    leased_ = metadata_withheld_ = false;
     access_.release();
     // A vblank that was asked for may have gone with the file.
     if (std::exchange(vblank_requested_, std::nullopt)) change_timer_.set(loop_.now());
+    if (const auto done = std::exchange(releasing_, nullptr)) done();
 }
 
 std::shared_ptr<Allocator> KmsOutput::allocator() {
@@ -252,7 +255,7 @@ void KmsOutput::steady_metadata(PipeState& state) {
 }
 
 std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
-    if (committer_ && committer_->busy()) return std::make_error_code(std::errc::device_or_resource_busy);
+    if (commit_is_held_up()) return std::make_error_code(std::errc::device_or_resource_busy);
     PipeState state;
     if (const std::error_code error = translate(scene, state)) return error;
     steady_metadata(state);

@@ -35,10 +35,11 @@ public:
     [[nodiscard]] bool suspended() const override { return is_claimed() && access_.suspended(); }
     void claim(UniqueFd master) override;
     void release() override;
-    void release_soon() override;
+    void release_soon(const std::function<void()>& done) override;
     [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
     [[nodiscard]] Trial trial(const Scene& scene) override;
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
+    [[nodiscard]] bool commit_is_held_up() const override { return committer_ && committer_->busy(); }
     [[nodiscard]] FlipDeadline deadline() const override;
     [[nodiscard]] Duration flip_delay() const override { return committer_ ? committer_->flip_delay() : Duration(); }
     [[nodiscard]] std::string shortfall() const override;
@@ -77,7 +78,7 @@ private:
     std::optional<Flusher> flusher_;
     std::shared_ptr<const Hardware> trial_hardware_;  ///< A copy that each trial shares, since it may outlive the card.
     bool leased_ = false;
-    bool releasing_ = false;
+    std::function<void()> releasing_;  ///< What to call when that is done.
     bool metadata_withheld_ = false;
     std::uint32_t commits_ = 0;
     mutable std::uint32_t last_running_crtc_;

@@ -77,7 +77,7 @@ bool is_possible(const Wiring& wiring, const PipeState& state) {
     return true;
 }
 
-std::vector<ConnectorSetting> neutral_settings(const Wiring& wiring) {
+std::vector<ConnectorSetting> connector_settings(const Wiring& wiring, const PipeState& state) {
     const Connector& connector = wiring.connector;
     // i915 lists no "None" for a built-in panel, which cannot show other modes without scaling.
     const auto unscaled = connector.scaling_mode.choice("None");
@@ -87,21 +87,27 @@ std::vector<ConnectorSetting> neutral_settings(const Wiring& wiring) {
         {&connector.scaling_mode, unscaled ? unscaled : connector.scaling_mode.choice("Full aspect")},
         {&connector.underscan, connector.underscan.choice("off")},
     };
-    if (wiring.hardware.boot_margins) return settings;
-    for (const Property& margin : connector.margins) settings.emplace_back(&margin, 0);
+    if (!wiring.hardware.boot_margins) {
+        for (const Property& margin : connector.margins) settings.emplace_back(&margin, 0);
+    }
+    for (std::size_t i = 0; state.settings && i < settings.size(); ++i) settings[i].second = state.settings->at(i);
     return settings;
 }
 
 PipeState read_pipe_state(const Wiring& wiring) {
+    SettingValues settings;
+    std::ranges::transform(connector_settings(wiring, {}), settings.begin(), [&](const ConnectorSetting& setting) {
+        return *setting.first ? read_value(wiring.fd, wiring.connector.id, *setting.first) : std::nullopt;
+    });
     const std::uint32_t crtc_id = read_route(wiring.fd, wiring.connector.id);
     const CrtcPtr crtc(crtc_id == 0 ? nullptr : drmModeGetCrtc(wiring.fd, crtc_id));
-    if (!crtc || crtc->mode_valid == 0 || crtc->buffer_id == 0) return {};
+    if (!crtc || crtc->mode_valid == 0 || crtc->buffer_id == 0) return {.settings = settings};
 
     const Extent screen{crtc->mode.hdisplay, crtc->mode.vdisplay};
     const Transform transform = read_transform(wiring.fd, wiring.pipe.planes[0]);
     const Rect source{static_cast<std::int32_t>(crtc->x), static_cast<std::int32_t>(crtc->y),
                       transformed(screen, transform)};
-    PipeState state{.active = true, .timing = crtc->mode};
+    PipeState state{.active = true, .timing = crtc->mode, .settings = settings};
     state.layers[0] = {.framebuffer = crtc->buffer_id,
                        .setup = {.placement = {source, transform, Rect{.extent = screen}}}};
     return state;

@@ -18,6 +18,9 @@ struct PlaneSetup {
     bool operator==(const PlaneSetup&) const = default;
 };
 
+/// For each of a connector's settings that alter the picture: RGB range, content type, scaling, underscan and margins.
+using SettingValues = std::array<std::optional<std::uint64_t>, 8>;
+
 /// Plain values that own nothing, so a copy costs no allocation.
 struct PipeState {
     struct Layer {
@@ -31,8 +34,9 @@ struct PipeState {
     drmModeModeInfo timing{};
     bool vrr = false;
     std::optional<HdrMetadata> hdr;
-    unsigned depth = 8;                    ///< The bits per colour that the link should carry.
-    std::array<Layer, max_planes> layers;  ///< In the order of Pipe::planes.
+    unsigned depth = 8;                     ///< The bits per colour that the link should carry.
+    std::optional<SettingValues> settings;  ///< Of another master's picture. Unset means the neutral ones.
+    std::array<Layer, max_planes> layers;   ///< In the order of Pipe::planes.
 };
 
 /// A connector and the pipe that feeds it, on an open card.
@@ -80,9 +84,9 @@ struct CommitResult {
 /// The checks that the kernel does not make, or cannot make without an atomic test.
 [[nodiscard]] bool is_possible(const Wiring& wiring, const PipeState& state);
 
-/// The connector's settings that alter the picture, each with the value that leaves it alone.
+/// The properties of SettingValues, each with its value in this state.
 using ConnectorSetting = std::pair<const Property*, std::optional<std::uint64_t>>;
-[[nodiscard]] std::vector<ConnectorSetting> neutral_settings(const Wiring& wiring);
+[[nodiscard]] std::vector<ConnectorSetting> connector_settings(const Wiring& wiring, const PipeState& state);
 
 /// The picture that the connector shows now, such as the console, without its overlays, VRR or HDR.
 [[nodiscard]] PipeState read_pipe_state(const Wiring& wiring);

@@ -114,8 +114,12 @@ public:
     /// Puts back what was there before, such as the console, and gives the right up. Blocks until that is done.
     /// Destruction does the same.
     virtual void release() = 0;
-    /// The same without waiting, so other programs can have the card only a little later.
-    virtual void release_soon() { release(); }
+    /// The same without waiting. `done` runs once other programs can have the card, perhaps from inside this call or
+    /// another, and must not call back.
+    virtual void release_soon(const std::function<void()>& done) {
+        release();
+        done();
+    }
 
     /// For a claimed output.
     [[nodiscard]] virtual std::shared_ptr<Allocator> allocator() = 0;
@@ -126,6 +130,8 @@ public:
     /// VblankSource::timer the commit takes effect at once, so the caller picks the moment. A commit that changes only
     /// buffers and damage allocates nothing.
     [[nodiscard]] virtual std::error_code commit(const Scene& scene, Flip flip) = 0;
+    /// Whether the driver has yet to take or refuse the pending commit, as when it waits for another display's modeset.
+    [[nodiscard]] virtual bool commit_is_held_up() const { return false; }
     /// Of the mode that was committed last.
     [[nodiscard]] virtual FlipDeadline deadline() const = 0;
     /// How long after commit() had returned a recent flip reached the hardware, as far as the device can tell.

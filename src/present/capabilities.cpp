@@ -33,7 +33,7 @@ void validate_buffers(const BufferRequest& buffers, const DisplayInfo& display, 
         fail(ErrorCode::invalid, "a row of {} {} pixels does not fit in {} bytes. Ask for a larger pitch.",
              buffers.extent.width, format.name, buffers.pitch);
     }
-    // Tearing by copy moves whole rows on the service's thread, so a small image must not have huge ones.
+    // Tearing by copy moves whole rows, so a small image must not have huge ones.
     constexpr std::uint32_t most_padding = 4096;
     if (buffers.pitch > buffers.extent.width * format.bytes_per_pixel + most_padding) {
         fail(ErrorCode::unsupported, "a row of {} {} pixels cannot have {} bytes. Pad the pitch by at most {}.",

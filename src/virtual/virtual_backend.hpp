@@ -59,6 +59,7 @@ public:
     [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
     [[nodiscard]] Trial trial(const Scene& scene) override;
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
+    [[nodiscard]] bool commit_is_held_up() const override { return loop_.now() < reaches_driver_; }
     [[nodiscard]] FlipDeadline deadline() const override { return {.blanking = faults_.blanking}; }
     [[nodiscard]] Duration flip_delay() const override { return faults_.commit_time; }
     void mark_dirty() override {}
@@ -80,6 +81,7 @@ private:
     Scene scene_;
     std::optional<Scene> pending_;
     std::error_code refusal_;  ///< Of the pending commit.
+    Time reaches_driver_;
     Time last_flip_;
     DriverVblank origin_;  ///< Vblanks follow this one at the mode's rate.
     Duration period_;

@@ -164,8 +164,8 @@ std::error_code VirtualOutput::start_commit(const Scene& scene, Flip flip) {
         origin_ = {vblank_after(now, 1).sequence, now};  // The panel was waiting for this frame.
         flip_timer_.set(now);
     } else {
-        const Time programmed = now + faults_.commit_time + faults_.commit_lead;
-        flip_timer_.set(vblank_after(programmed, consume(faults_.late_flips) ? 2 : 1).time);
+        reaches_driver_ = now + faults_.commit_time;
+        flip_timer_.set(vblank_after(reaches_driver_ + faults_.commit_lead, consume(faults_.late_flips) ? 2 : 1).time);
     }
     return {};
 }

@@ -1,5 +1,6 @@
 """dispd on the behaviour of Intel's, AMD's, NVIDIA's, the Raspberry Pi's and Rockchip's display drivers."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -144,8 +145,11 @@ def test_hdr_metadata_that_needs_a_modeset_is_sent_once_with_a_word(guest, gpu):
     assert "keeps the first HDR metadata" in run.log
 
 
-def test_the_last_masters_connector_settings_are_undone(guest):
-    signal = Run(guest, "leftovers").arrivals[0].signal
+def test_the_last_masters_connector_settings_are_undone_and_put_back(guest):
+    run = Run(guest, "leftovers")
+    after = dict(re.findall(r"\d+ ([\w ]+):\n(?:\t\t.*\n)*?\t\tvalue: (\d+)", run.case.text("after.txt")))
+    assert (after["Broadcast RGB"], after["left margin"]) == ("2", "16")
+    signal = run.arrivals[0].signal
     assert [signal[name] for name in ["broadcast_rgb", "content_type", "scaling_mode", "underscan"]] == [0] * 4
     assert not any(signal["margins"])
 

@@ -53,6 +53,8 @@ after_another_master() {
   done
   shift
   show_on_card "$@"
+  stop daemon
+  modetest -M i915 -c >after.txt
 }
 
 run_case leftovers after_another_master intel,underscan=1,margins=1,scaling_mode=1 'Broadcast RGB:2' \

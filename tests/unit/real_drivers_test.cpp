@@ -198,6 +198,43 @@ TEST_P(Refusals, OfAsyncFlipsInUncachedMemoryWithdrawTheTearingModes) {
         refuses(ErrorCode::invalid, "immediate", [&] { RawChain(client, rig.spec(PresentMode::immediate, 2)); }));
 }
 
+TEST(Immediate, RefusalsCountOnlyInTheirMode) {
+    const Mode slower{small_mode.extent, Millihertz{50000}};
+    Rig rig({display_with([&](DisplayInfo& display) {
+        display.uncached = true;
+        display.modes.push_back(slower);
+    })});
+    rig.output().faults().refuses_tearing = true;
+    RawClient client(rig);
+    const auto run = [&](PresentMode present_mode, Mode mode) {
+        SwapchainSpec spec = rig.spec(present_mode, 2);
+        spec.mode = mode;
+        RawChain chain(client, spec);
+        keep_presenting(rig, chain, 200ms);
+        return chain.state();
+    };
+    EXPECT_EQ(run(PresentMode::immediate, small_mode), SwapchainState::out_of_date);
+    rig.output().faults().refuses_tearing = false;
+    EXPECT_EQ(run(PresentMode::fifo, slower), SwapchainState::ok);
+    EXPECT_EQ(run(PresentMode::immediate, slower), SwapchainState::ok);
+    EXPECT_TRUE(client.status().notes.empty());
+}
+
+TEST(HeldUpCommit, KeepsItsImagesAndIsNoFailure) {
+    Rig rig;
+    RawClient client(rig);
+    RawChain chain(client, rig.spec(PresentMode::fifo, 2));
+    chain.present(1);
+    rig.vblank();
+    rig.output().faults().commit_time = 2s;
+    chain.present(2);
+    rig.loop.advance(1900ms);
+    EXPECT_EQ(chain.free_images(), 0U);
+    rig.loop.advance(200ms);
+    EXPECT_EQ(chain.outcomes(), std::vector(2, Outcome::shown));
+    EXPECT_EQ(client.status().commit_failures, 0U);
+}
+
 TEST(Immediate, AsyncFlipsThatWaitAreNotCalledTornAndGiveWayToCopies) {
     Rig rig;
     rig.output().faults().tearing_waits = true;

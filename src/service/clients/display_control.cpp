@@ -36,13 +36,16 @@ Reply DisplayControl::handle(protocol::Claim& request, Call& call) {
     return protocol::Done{};
 }
 
-Reply DisplayControl::handle(protocol::Release& request, Call& /*call*/) {
+Reply DisplayControl::handle(protocol::Release& request, Call& call) {
+    const Caller::Promise promise = caller_.promise(call);
     const auto display = hub_.display(request.display);
     Tenancy& tenancy = tenancy_of(display);
     end(tenancy);
     if (display->stage().has_picture()) display->require_control(caller_.peer(), "release");
     display->release();
-    return protocol::Done{};
+    // The caller may use the card itself as soon as it hears.
+    display->after_release([promise] { promise.proceed([&] { promise.keep(protocol::Done{}); }); });
+    return {};
 }
 
 DisplayControl::Tenancy& DisplayControl::tenancy_of(const std::shared_ptr<Display>& display) {

@@ -15,7 +15,10 @@ public:
     void failed(std::string_view display, std::string_view cause, Time now, Duration period);
     void succeeded(std::string_view display);
     /// Something changed that may have mended the fault.
-    void start_over() { streak_ = std::min(streak_, 1U); }
+    void start_over() {
+        streak_ = std::min(streak_, 1U);
+        next_frame_ = next_still_ = {};
+    }
 
     [[nodiscard]] bool failing() const;
     [[nodiscard]] Time next_frame() const { return streak_ == 0 ? Time() : next_frame_; }

@@ -18,7 +18,11 @@ Commits::Commits(EventLoop& loop, Output& output, DisplayLife& life, Counter& co
       life_(life),
       counter_(counter),
       scheduler_(scheduler),
-      deadline_(loop, std::move(overdue)) {}
+      deadline_(loop, [this, overdue = std::move(overdue), held_up = false]() mutable {
+          // Its patience starts anew once the driver has the commit, whose images must not go back to the app before.
+          const bool was_held_up = std::exchange(held_up, output_.commit_is_held_up());
+          held_up || was_held_up ? deadline_.set(loop_.now() + flip_patience) : overdue();
+      }) {}
 
 std::error_code Commits::start(const Scene& scene, Flip flip, const FlipPlan* plan) {
     using State = DisplayLife::State;

@@ -142,7 +142,7 @@ void Display::update_splash() {
     const Splash wanted{*settings_.splash, offered_modes(info_).front(), info_.rotation};
     if (wanted == splash_) return;
     const Hold held = hold_unasked("the splash is not shown");
-    if (!held) return;
+    if (!held || wanted == splash_) return;  // A first claim has come through here already.
     splash_ = wanted;
     run_job(
         loop_,
@@ -196,9 +196,22 @@ Display::Hold Display::hold_unasked(std::string_view consequence) {
 void Display::release() {
     if (!claimed() || holds_ > 0 || !stage().owners().empty()) return;
     presenter_.forget_device();
-    hooks_.others_in_use() ? output_.release_soon() : output_.release();
+    if (hooks_.others_in_use()) {
+        const auto waiting = std::make_shared<std::vector<std::function<void()>>>();
+        after_release_ = waiting;
+        output_.release_soon([waiting] {
+            for (const auto& then : *waiting) then();
+        });
+    } else {
+        output_.release();
+    }
     if (!std::exchange(powered_, true)) change_timer_.set(loop_.now());
     counter_.restart();
+}
+
+void Display::after_release(std::function<void()> then) {
+    const auto waiting = after_release_.lock();
+    waiting ? waiting->push_back(std::move(then)) : then();
 }
 
 void Display::release_if_unused() {
@@ -246,12 +259,20 @@ void Display::try_out(const Chain& chain, std::function<void(std::error_code)> d
 }
 
 void Display::try_chains_again() {
+    // A client can change settings faster than the worker tests them.
+    retrial_owed_ = retrials_ > 0;
+    if (retrial_owed_) return;
     for (const auto& chain : stage().chains()) {
         if (chain->failed()) continue;
+        ++retrials_;
         try_out(*chain, [weak = weak_from_this(), tried = std::weak_ptr(chain)](std::error_code error) {
             const auto self = weak.lock();
+            if (!self) return;
+            --self->retrials_;
+            // The answer is about the display as it was.
+            if (self->retrial_owed_) return self->try_chains_again();
             const auto still_there = tried.lock();
-            if (!self || !still_there || still_there->failed() || !asks_too_much(error)) return;
+            if (!still_there || still_there->failed() || !asks_too_much(error)) return;
             log::info("{}: the swapchain of {} is out of date: the driver refuses its images.", self->info_.name,
                       printable(still_there->peer().app));
             self->presenter_.fail(*still_there, SwapchainState::out_of_date);

@@ -48,6 +48,8 @@ public:
     [[nodiscard]] Hold claim(const Peer& peer, UniqueFd master = {});
     /// Hands the display back, unless a swapchain is on it.
     void release();
+    /// Runs `then` when no hand-back is under way any more.
+    void after_release(std::function<void()> then);
 
     /// Whether a swapchain like this can be attached now.
     void check(const SwapchainSpec& spec) const;
@@ -87,6 +89,9 @@ private:
     DisplaySettings settings_;
     DisplayInfo info_;
     bool powered_ = true;
+    std::weak_ptr<std::vector<std::function<void()>>> after_release_;
+    unsigned retrials_ = 0;  ///< That the worker has.
+    bool retrial_owed_ = false;
     unsigned holds_ = 0;
     unsigned failed_holds_ = 0;
     std::optional<Splash> splash_;  ///< The one that is up, or being loaded, or was found unreadable.

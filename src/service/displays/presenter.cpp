@@ -209,7 +209,10 @@ void Presenter::flipped(std::optional<DriverVblank> vblank) {
     const Commits::Landing landing = commits_.land(vblank);
     retry_.succeeded(info_.name);
     notes_.set(Notes::Topic::commits, {});
-    if (landing.commit.new_signal) notes_.set(Notes::Topic::signal, output_.shortfall());
+    if (landing.commit.new_signal) {
+        notes_.set(Notes::Topic::signal, output_.shortfall());
+        tearer_.follow_mode();
+    }
     if (landing.commit.flip == Flip::tearing) tearer_.landed(landing.outcome, landing.commit.follows_a_tear);
     stage_.complete(landing.outcome, landing.time, landing.vblank);
     update();

@@ -48,6 +48,7 @@ void Tearer::refused(std::error_code error) {
     if (primary.next() == nullptr || !asks_too_much(error)) return;
     const Chain& chain = primary.next_chain();
     if (!record_.refused(chain.layout().modifier)) return;
+    refused_in_ = chain.mode();
     explain(formatted("the driver refuses async flips of buffers with modifier {:#x}", chain.layout().modifier),
             &chain);
 }
@@ -74,7 +75,14 @@ void Tearer::explain(std::string_view cause, const Chain* chain) {
     if (way(info_) != info_.tearing) way_changed_();
 }
 
+void Tearer::follow_mode() {
+    if (!refused_in_ || !stage_.has_picture() || stage_.scene().mode == *refused_in_) return;
+    forget();
+    way_changed_();
+}
+
 void Tearer::forget() {
+    refused_in_.reset();
     record_ = {};
     notes_.set(Notes::Topic::tearing, {});
 }

@@ -43,6 +43,8 @@ public:
     /// An ordinary commit has failed, so a refused flip says nothing about tearing.
     void doubt() { record_.start_over(); }
     void forget();
+    /// i915 refuses all async flips in some modes (intel_async_flip_check_uapi), so refusals count only in theirs.
+    void follow_mode();
 
 private:
     void explain(std::string_view cause, const Chain* chain);
@@ -52,6 +54,7 @@ private:
     Notes& notes_;
     std::function<void()> way_changed_;
     TearingRecord record_;
+    std::optional<Mode> refused_in_;
     bool just_refused_ = false;
     bool priming_ = false;
 };

@@ -75,6 +75,19 @@ TEST_P(AnyCard, OtherVtGetsTheConsoleAndTheCardUntilItLetsGo) {
     EXPECT_EQ(pixel(), 1U);
 }
 
+TEST_P(AnyCard, ReleaseWithoutWaitingSaysWhenTheCardIsFree) {
+    const std::uint32_t console = framebuffer();
+    output->claim({});
+    ASSERT_FALSE(output->commit(scene_of(1), Flip::at_vblank));
+    bool done = false;
+    output->release_soon([&] { done = true; });
+    ASSERT_TRUE(run_until([&] { return done; }));
+    EXPECT_EQ(framebuffer(), console);
+    EXPECT_EQ(flips, 0U);
+    EXPECT_EQ(drmSetMaster(bystander->fd()), 0);
+    drmDropMaster(bystander->fd());
+}
+
 TEST_P(CardWithVblank, LastMastersCursorOverlayRotationAndGammaAreReset) {
     ASSERT_EQ(drmSetMaster(bystander->fd()), 0);
     const std::uint32_t primary = bystander->planes(DRM_PLANE_TYPE_PRIMARY).at(0);
