@@ -54,7 +54,8 @@ void add_planes(AtomicRequest& request, const Pipe& pipe, const Commit& commit) 
         } else if (!was_on || layer.setup != old->setup) {
             add_framebuffer(request, plane, layer.framebuffer, layer.fence);
             add_plane_setup(request, plane, pipe.crtc.id, layer.setup);
-        } else if (layer.framebuffer != old->framebuffer) {
+        } else if (layer.framebuffer != old->framebuffer || layer.damage) {
+            // Damage in the same framebuffer is a shared image's. Some displays show only what they are sent.
             add_framebuffer(request, plane, layer.framebuffer, layer.fence);
             if (layer.damage) request.set_blob(plane.info.id, plane.damage_clips, damage_clip(*layer.damage));
         }

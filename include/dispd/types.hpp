@@ -40,6 +40,9 @@ enum class PresentMode : std::uint8_t {
     fifo = 2,               ///< Every frame is shown, one at each vblank.
     fifo_relaxed = 3,       ///< As fifo, but a late frame is shown at once.
     fifo_latest_ready = 4,  ///< As fifo, but at each vblank the newest finished frame overtakes those before it.
+    /// In these two, app and display share one image. Only Vulkan apps can use them, but a trace may name them.
+    shared_demand_refresh = 5,
+    shared_continuous_refresh = 6,
 };
 
 /// The values are DRM fourcc codes. A name lists the channels of a little-endian word from its top bit down.

@@ -13,7 +13,11 @@ public:
     enum class Holder : std::uint8_t { nobody, app, service };
 
     State(std::shared_ptr<Link> to, const SwapchainSpec& spec)
-        : link(std::move(to)), handle(link->new_handle()), paced(spec.pace != Pace::none), refresh(spec.mode.refresh) {
+        : link(std::move(to)),
+          handle(link->new_handle()),
+          paced(spec.pace != Pace::none),
+          shared(spec.shares_image()),
+          timing{spec.mode.refresh, spec.vrr} {
         free_images.reserve(max_images);
         link->listen(*this);
     }
@@ -39,7 +43,7 @@ public:
         if (image >= images.size() || holders[image] != Holder::app) {
             fail(ErrorCode::invalid, "image {} is not the app's to give up. Acquire it first.", image);
         }
-        holders[image] = next;
+        if (!shared) holders[image] = next;
         if (expected > 0) --expected;
     }
 
@@ -48,11 +52,12 @@ public:
     const std::shared_ptr<Link> link;
     const protocol::Handle handle;
     const bool paced;
+    const bool shared;
     std::vector<Image> images;
 
     std::mutex mutex;
     std::condition_variable changed;
-    Millihertz refresh;
+    Timing timing;
     bool created = false;
     bool retired = false;
     SwapchainState state = SwapchainState::ok;
@@ -93,7 +98,7 @@ private:
             } else if (const auto* pace = if_ours<protocol::Paced>(event)) {
                 go_ahead = pace->presents;
             } else if (const auto* retimed = if_ours<protocol::Retimed>(event)) {
-                refresh = retimed->refresh;
+                timing = {retimed->refresh, retimed->vrr, timing.changes + 1};
             } else if (const auto* failure = if_ours<protocol::SwapchainFailed>(event)) {
                 state = std::max(state, failure->state);
             } else {
@@ -134,9 +139,9 @@ SwapchainState ChainProxy::state() const {
     return state_->state;
 }
 
-Millihertz ChainProxy::refresh() const {
+ChainProxy::Timing ChainProxy::timing() const {
     const std::scoped_lock lock(state_->mutex);
-    return state_->refresh;
+    return state_->timing;
 }
 
 ChainProxy::Acquired ChainProxy::acquire(Duration timeout) {
@@ -150,7 +155,7 @@ ChainProxy::Acquired ChainProxy::acquire(Duration timeout) {
     if (self.retired) return {SwapchainState::out_of_date};
     if (!in_time) return {};
     const std::uint32_t image = self.free_images.front();
-    self.free_images.erase(self.free_images.begin());
+    if (!self.shared) self.free_images.erase(self.free_images.begin());
     self.holders[image] = State::Holder::app;
     return {SwapchainState::ok, image};
 }
@@ -158,7 +163,7 @@ ChainProxy::Acquired ChainProxy::acquire(Duration timeout) {
 void ChainProxy::release(std::uint32_t image) {
     const std::scoped_lock lock(state_->mutex);
     state_->take_from_app(image, State::Holder::nobody);
-    state_->free_images.push_back(image);
+    if (!state_->shared) state_->free_images.push_back(image);
     state_->changed.notify_all();
 }
 
@@ -178,11 +183,17 @@ SwapchainState ChainProxy::present(const FrameRequest& frame, UniqueFd fence) {
     return SwapchainState::ok;
 }
 
-bool ChainProxy::wait_for_frame(std::uint64_t id, Duration timeout) {
+bool ChainProxy::wait_for_frame(std::uint64_t id, Duration timeout, Until until) {
     State& self = *state_;
     std::unique_lock lock(self.mutex);
-    self.wait(lock, timeout, [&] { return self.last_turn >= id || self.state != SwapchainState::ok; });
-    return self.last_turn >= id;
+    const auto over = [&] {
+        const auto known =
+            std::span(self.results).first(std::min<std::uint64_t>(self.results_made, self.results.size()));
+        return self.last_turn >= id ||
+               (until == Until::turn_or_replacement && std::ranges::count(known, id, &FrameResult::id) != 0);
+    };
+    self.wait(lock, timeout, [&] { return over() || self.state != SwapchainState::ok; });
+    return over();
 }
 
 std::vector<FrameResult> ChainProxy::take_results() {

@@ -24,6 +24,13 @@ public:
         std::optional<std::uint32_t> image;  ///< Unset if the time ran out or the state is not ok.
     };
 
+    /// The rate that frames are shown at, which another monitor or a setting can change.
+    struct Timing {
+        Millihertz refresh;
+        bool vrr = false;  ///< It varies, and `refresh` is the highest.
+        std::uint64_t changes = 0;
+    };
+
     ChainProxy(std::shared_ptr<Link> link, const SwapchainSpec& spec);
     ChainProxy(const ChainProxy&) = delete;
     ChainProxy& operator=(const ChainProxy&) = delete;
@@ -31,11 +38,10 @@ public:
 
     [[nodiscard]] const std::vector<Image>& images() const;
     [[nodiscard]] SwapchainState state() const;
-    /// The rate that its frames are shown at, which another monitor can change.
-    [[nodiscard]] Millihertz refresh() const;
+    [[nodiscard]] Timing timing() const;
 
     /// An image that neither the display nor earlier rendering is using. Duration::max() waits for ever.
-    /// A retired swapchain is out of date.
+    /// A retired swapchain is out of date. A shared image is always at hand, and never given up.
     [[nodiscard]] Acquired acquire(Duration timeout);
     /// Gives back an acquired image without showing it.
     void release(std::uint32_t image);
@@ -47,9 +53,10 @@ public:
     /// rendering is done. The image is given up even if the state is not ok. Ids must grow from frame to frame.
     SwapchainState present(const FrameRequest& frame, UniqueFd fence = {});
 
+    enum class Until : std::uint8_t { turn, turn_or_replacement };
     /// Whether the frame with this id, or a later one, has had its turn on screen. The frame need not be presented
     /// yet. Returns early, with false, if the state is not ok.
-    [[nodiscard]] bool wait_for_frame(std::uint64_t id, Duration timeout);
+    [[nodiscard]] bool wait_for_frame(std::uint64_t id, Duration timeout, Until until = Until::turn);
     /// The results since the last call, oldest first. Only the latest 256 are kept.
     [[nodiscard]] std::vector<FrameResult> take_results();
 

@@ -36,7 +36,7 @@ std::optional<ServiceInfo> greet(int socket, const std::string& path) {
     if (const auto* failure = std::get_if<protocol::Failure>(&reply)) throw Error(failure->code, failure->message);
     const auto* welcome = std::get_if<protocol::Welcome>(&reply);
     if (welcome == nullptr) fail(ErrorCode::invalid, "what listens at {} is not dispd. Check DISPD_SOCKET.", path);
-    return ServiceInfo{welcome->release, welcome->pid, welcome->in_app, welcome->is_virtual, path};
+    return ServiceInfo{welcome->release, welcome->pid, welcome->in_app, welcome->is_virtual, path, welcome->revision};
 }
 
 // The virtual display is used when it was asked for, by this app or by whoever started the daemon, and only then.

@@ -130,6 +130,12 @@ void Link::unlisten(Listener& listener) {
     std::erase(listeners_, &listener);
 }
 
+DisplayInfo Link::describe(const std::string& name) {
+    auto display = ask<DisplayInfo>(protocol::DescribeDisplay{name});
+    display.old_service = service().revision == 0;
+    return display;
+}
+
 std::vector<DisplayInfo> Link::displays() {
     std::unique_lock lock(mutex_);
     if (displays_) return *displays_;
@@ -138,7 +144,7 @@ std::vector<DisplayInfo> Link::displays() {
     std::vector<DisplayInfo> displays;
     for (const std::string& name : ask<protocol::DisplayNames>(protocol::ListDisplays{}).names) {
         try {
-            displays.push_back(ask<DisplayInfo>(protocol::DescribeDisplay{name}));
+            displays.push_back(describe(name));
         } catch (const Error& error) {
             if (error.code() != ErrorCode::not_found) throw;  // That one has just gone.
         }
@@ -156,7 +162,7 @@ DisplayInfo Link::display(const std::string& name) {
     } catch (const Error& error) {
         if (error.code() != ErrorCode::not_found) throw;  // There is none, for the moment.
     }
-    return ask<DisplayInfo>(protocol::DescribeDisplay{name});
+    return describe(name);
 }
 
 void Link::run() noexcept {

@@ -75,6 +75,7 @@ private:
 
     void transmit(std::uint32_t serial, const protocol::Request& request, int fd);
     [[nodiscard]] std::uint32_t new_serial();
+    [[nodiscard]] DisplayInfo describe(const std::string& name);
     void run() noexcept;
     void read_until_closed();
     void dispatch(protocol::Packet& packet);

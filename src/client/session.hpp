@@ -30,7 +30,8 @@ struct ServiceInfo {
     std::uint32_t pid = 0;
     bool in_app = false;
     bool is_virtual = false;
-    std::string socket;  ///< Empty if the service is this session's own.
+    std::string socket;          ///< Empty if the service is this session's own.
+    std::uint32_t revision = 0;  ///< Of its protocol.
 };
 
 /// Callbacks stop, and none is running, once this is destroyed. Do not destroy it from a callback.

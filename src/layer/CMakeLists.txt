@@ -39,15 +39,15 @@ dispd_module(layer_routes
 dispd_module(layer_objects
     SOURCES objects/abilities.cpp objects/device.cpp objects/displays.cpp objects/extensions.cpp objects/frame_ids.cpp
         objects/framing.cpp objects/host_fences.cpp objects/instance.cpp objects/queue.cpp objects/submitter.cpp
-        objects/surface.cpp objects/swapchain.cpp objects/swapchain_setup.cpp
+        objects/surface.cpp objects/swapchain.cpp objects/swapchain_setup.cpp objects/timing_queue.cpp
     LINKS dispd_layer_routes)
 
 pkg_check_modules(libdrm REQUIRED IMPORTED_TARGET libdrm)
 add_library(dispd_layer MODULE
-    entry.cpp lookup.cpp
+    entry.cpp lookup.cpp old_loader.cpp
     commands/display.cpp commands/features.cpp commands/fence.cpp commands/instance.cpp commands/object.cpp
-    commands/present.cpp commands/queue.cpp commands/surface.cpp commands/swapchain.cpp)
-target_link_libraries(dispd_layer PRIVATE dispd_layer_objects PkgConfig::libdrm)
+    commands/present.cpp commands/queue.cpp commands/surface.cpp commands/swapchain.cpp commands/timing.cpp)
+target_link_libraries(dispd_layer PRIVATE dispd_layer_objects PkgConfig::libdrm ${CMAKE_DL_LIBS})
 # The loader unloads layers with each instance, while libraries that the service has loaded may still point into this.
 target_link_options(dispd_layer PRIVATE
     LINKER:-z,nodelete LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -15,11 +15,12 @@ const Hook* find_hook(std::initializer_list<Hooks> tables, std::string_view name
 }
 
 const Hook* find_instance_hook(std::string_view name) {
-    return find_hook({instance_hooks(), display_hooks(), surface_hooks()}, name);
+    return find_hook({instance_hooks(), display_hooks(), surface_hooks(), time_domain_hooks()}, name);
 }
 
 const Hook* find_device_hook(std::string_view name) {
-    return find_hook({swapchain_hooks(), present_hooks(), queue_hooks(), fence_hooks(), object_hooks()}, name);
+    return find_hook({swapchain_hooks(), present_hooks(), timing_hooks(), queue_hooks(), fence_hooks(), object_hooks()},
+                     name);
 }
 
 /// These keep the layer in a device's chain, even where it has nothing else to do.

@@ -18,7 +18,7 @@ public:
 
     [[nodiscard]] client::ChainProxy& chain() { return *chain_; }
     [[nodiscard]] const std::string& display() const { return display_; }
-    [[nodiscard]] Mode mode() const { return {extent_, chain_->refresh()}; }
+    [[nodiscard]] Mode mode() const { return {extent_, chain_->timing().refresh}; }
     [[nodiscard]] bool owns(const Image& image) const { return image.id - first_id_ < slots_.size(); }
     [[nodiscard]] bool lends_images() const;
 

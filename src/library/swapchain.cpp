@@ -45,13 +45,26 @@ public:
     [[nodiscard]] Mode mode() const { return canvases_.back().mode(); }
 
 private:
-    [[nodiscard]] DisplayInfo choose_display() const {
+    /// The one in use, or the one that has replaced it if it was the firmware's. Empty if there is neither.
+    [[nodiscard]] std::string current_display() const {
+        try {
+            return canvases_.empty() ? "" : connection_->session.display(canvases_.back().display()).name;
+        } catch (const Error& error) {
+            if (error.code() != ErrorCode::lost || !connection_->session.connected()) throw;
+            return "";
+        }
+    }
+
+    [[nodiscard]] DisplayInfo choose_display() {
         client::Session& session = connection_->session;
         client::Overrides wishes = session.overrides();
         if (!wishes.display && !options_.display.empty()) wishes.display = options_.display;
+        const std::string current = current_display();
+        if (!current.empty() && current != canvases_.back().display()) heir_ = current;
+        if (wishes.display && heir_) wishes.display = heir_;
         const std::vector<DisplayInfo> displays = client::app_view(session.all_displays(), wishes);
         for (const DisplayInfo& display : displays) {
-            if (!canvases_.empty() && display.name == canvases_.back().display()) return display;
+            if (display.name == current) return display;
         }
         return displays.front();
     }
@@ -69,7 +82,8 @@ private:
 
     std::shared_ptr<Connection::Impl> connection_;
     SwapchainOptions options_;
-    std::list<Canvas> canvases_;  ///< The last is the current one.
+    std::optional<std::string> heir_;  ///< Stands in for a firmware display that was asked for by name.
+    std::list<Canvas> canvases_;       ///< The last is the current one.
     std::unique_ptr<client::VblankWatch> watch_;
 };
 

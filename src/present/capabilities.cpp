@@ -65,12 +65,28 @@ void validate_plane(const SwapchainSpec& spec, const DisplayInfo& display, const
     }
 }
 
+void validate_images(const SwapchainSpec& spec) {
+    if (spec.shares_image()) {
+        if (spec.image_count == 1) return;
+        fail(ErrorCode::invalid, "a shared present mode has one image, not {}. Ask for 1.", spec.image_count);
+    }
+    if (spec.image_count < min_images || spec.image_count > max_images) {
+        fail(spec.image_count < min_images ? ErrorCode::invalid : ErrorCode::limit,
+             "a swapchain cannot have {} images. Ask for {} to {}.", spec.image_count, min_images, max_images);
+    }
+}
+
 void validate_present_modes(const SwapchainSpec& spec, const DisplayInfo& display) {
-    if (spec.present_modes.bits == 0 || spec.present_modes.bits >= 1U << all_present_modes.size()) {
+    if (spec.present_modes.bits == 0 ||
+        spec.present_modes.bits >= 1U << (all_present_modes.size() + shared_present_modes.size())) {
         fail(ErrorCode::invalid, "the set of present modes is empty or has an unknown one. See `dispctl caps`.");
     }
     const std::vector<PresentMode> offered = present_modes(display, spec.plane);
     for (const PresentMode mode : all_present_modes) {
+        if (spec.present_modes.has(mode) && spec.shares_image()) {
+            fail(ErrorCode::invalid, "a swapchain cannot switch between {} and a shared mode. Make a new one for that.",
+                 name_of(mode));
+        }
         if (spec.present_modes.has(mode) && std::ranges::count(offered, mode) == 0) {
             fail(ErrorCode::invalid, "this plane of {} cannot tear, so it has no {} mode. Use fifo or mailbox.",
                  display.name, name_of(mode));
@@ -83,6 +99,7 @@ void validate_present_modes(const SwapchainSpec& spec, const DisplayInfo& displa
 std::vector<PresentMode> present_modes(const DisplayInfo& display, std::uint32_t plane) {
     std::vector<PresentMode> modes;
     for (const PresentMode mode : all_present_modes) {
+        if (mode == PresentMode::fifo_latest_ready && display.old_service) continue;
         if (!tears(mode) || (plane == 0 && display.tearing != Tearing::none)) modes.push_back(mode);
     }
     return modes;
@@ -119,10 +136,7 @@ void validate(const SwapchainSpec& spec, const DisplayInfo& display) {
     if (spec.plane >= display.planes.size()) {
         fail(ErrorCode::invalid, "{} has no plane {}. See `dispctl planes`.", display.name, spec.plane);
     }
-    if (spec.image_count < min_images || spec.image_count > max_images) {
-        fail(spec.image_count < min_images ? ErrorCode::invalid : ErrorCode::limit,
-             "a swapchain cannot have {} images. Ask for {} to {}.", spec.image_count, min_images, max_images);
-    }
+    validate_images(spec);
     validate_mode(spec.mode, display);
     validate_present_modes(spec, display);
     validate_buffers(spec.buffers, display, display.planes[spec.plane]);

@@ -5,8 +5,15 @@
 
 namespace dispd {
 
+/// The modes in which images take turns. A swapchain may switch between any of these, or else between the next two.
 inline constexpr std::array all_present_modes{PresentMode::fifo, PresentMode::fifo_relaxed, PresentMode::mailbox,
-                                              PresentMode::immediate};
+                                              PresentMode::immediate, PresentMode::fifo_latest_ready};
+inline constexpr std::array shared_present_modes{PresentMode::shared_demand_refresh,
+                                                 PresentMode::shared_continuous_refresh};
+
+[[nodiscard]] constexpr bool is_shared(PresentMode mode) {
+    return mode == PresentMode::shared_demand_refresh || mode == PresentMode::shared_continuous_refresh;
+}
 
 [[nodiscard]] constexpr bool tears(PresentMode mode) {
     return mode == PresentMode::immediate || mode == PresentMode::fifo_relaxed;
@@ -14,10 +21,11 @@ inline constexpr std::array all_present_modes{PresentMode::fifo, PresentMode::fi
 
 /// The fewest images with which a mode does its job. MAILBOX runs with two, but then has no image to hand back.
 [[nodiscard]] constexpr std::uint32_t images_needed(PresentMode mode) {
-    return mode == PresentMode::mailbox ? 3 : min_images;
+    if (is_shared(mode)) return 1;
+    return mode == PresentMode::mailbox || mode == PresentMode::fifo_latest_ready ? 3 : min_images;
 }
 
-/// FIFO first. Only the primary plane can tear.
+/// Those of all_present_modes that the plane has, FIFO first. Only the primary plane can tear.
 [[nodiscard]] std::vector<PresentMode> present_modes(const DisplayInfo& display, std::uint32_t plane);
 
 /// Null if the plane cannot scan the format out.

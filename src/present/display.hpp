@@ -87,6 +87,9 @@ struct DisplayInfo {
     std::optional<Mode> fixed_mode;     ///< If set, the only mode that apps are offered.
     std::uint32_t rotation_serial = 0;  ///< Counts the changes of `rotation`.
 
+    /// The client adds this: the service is of the first release, which has four present modes and no `after_previous`.
+    bool old_service = false;
+
     bool operator==(const DisplayInfo&) const = default;
 };
 

@@ -2,18 +2,23 @@
 
 #include <algorithm>
 
+#include "present/capabilities.hpp"
+
 namespace dispd {
 namespace {
 
 bool replaces(const Frame& frame) {
-    return frame.request.mode == PresentMode::mailbox || frame.request.mode == PresentMode::immediate;
+    const PresentMode mode = frame.request.mode;
+    return mode == PresentMode::mailbox || mode == PresentMode::immediate || is_shared(mode);
 }
 
 }  // namespace
 
 void FrameQueue::push(const Frame& frame) {
+    std::erase_if(frames_, [](const Frame& queued) { return queued.repeat; });
     frames_.push_back(frame);
     if (frame.ready) replace_earlier(frames_.end() - 1);
+    fix_relative_time();
 }
 
 void FrameQueue::mark_ready(SwapchainId swapchain, std::uint32_t image, Time now) {
@@ -27,7 +32,7 @@ void FrameQueue::mark_ready(SwapchainId swapchain, std::uint32_t image, Time now
 void FrameQueue::overtake(Time vblank) {
     const auto in_the_run = [&](Position frame) {
         return frame != frames_.end() && frame->request.mode == PresentMode::fifo_latest_ready && frame->ready &&
-               frame->request.not_before <= vblank;
+               frame->request.not_before <= vblank && !frame->request.after_previous;
     };
     for (auto frame = std::ranges::find(frames_, false, &Frame::replaced); in_the_run(frame) && in_the_run(frame + 1);
          ++frame) {
@@ -46,13 +51,43 @@ const Frame* FrameQueue::next() const {
 }
 
 Frame FrameQueue::pop_next() {
-    return take(std::ranges::find(frames_, false, &Frame::replaced)).value();
+    const Frame frame = take(std::ranges::find(frames_, false, &Frame::replaced)).value();
+    previous_ = frame.swapchain;
+    previous_appeared_.reset();
+    if (frame.request.mode == PresentMode::shared_continuous_refresh && frames_.empty()) {
+        const FrameRequest again{
+            .image = frame.request.image, .mode = frame.request.mode, .placement = frame.request.placement};
+        frames_.push_back({frame.swapchain, again, frame.ready, false, true});
+    }
+    return frame;
+}
+
+void FrameQueue::appeared(Time time) {
+    previous_appeared_ = time;
+    fix_relative_time();
+}
+
+void FrameQueue::fix_relative_time() {
+    const auto first = std::ranges::find(frames_, false, &Frame::replaced);
+    if (first == frames_.end() || !first->request.after_previous) return;
+    if (first->swapchain == previous_) {
+        if (!previous_appeared_) return;
+        first->request.not_before =
+            std::max(first->request.not_before, std::optional(*previous_appeared_ + *first->request.after_previous));
+    }
+    first->request.after_previous.reset();
 }
 
 std::optional<Frame> FrameQueue::withdraw(SwapchainId swapchain, Which which) {
     const auto frame = std::ranges::find_if(frames_, [&](const Frame& queued) {
-        return queued.swapchain == swapchain && (which == Which::all || !queued.ready || queued.request.not_before);
+        const bool waits = !queued.ready || queued.request.not_before || queued.request.after_previous;
+        return queued.swapchain == swapchain && (which == Which::all || waits || queued.repeat);
     });
+    for (Frame& queued : frames_) {
+        // One that drains must not repeat for ever.
+        if (queued.swapchain == swapchain && is_shared(queued.request.mode))
+            queued.request.mode = PresentMode::shared_demand_refresh;
+    }
     if (frame != frames_.end() && !frame->replaced) pass_damage_on(frame);
     return take(frame);
 }

@@ -7,6 +7,8 @@
 //     MAILBOX, IMMEDIATE    on becoming ready, replace the frames of these two modes that stand just before them
 //     FIFO_LATEST_READY     stand in line as FIFO's do; at a vblank, the last of an unbroken run that is ready and due
 //                           overtakes the rest of the run
+//     the shared modes      replace as MAILBOX's do, being all of one image. In CONTINUOUS_REFRESH, the last one to
+//                           leave puts a repeat of itself in the queue, so that the image is sent at every vblank
 //
 // A frame replaces others only once it is ready. Were it to do so when presented, an app that always has a frame on
 // the GPU would never get one on screen.
@@ -21,11 +23,12 @@ struct Frame {
     FrameRequest request;
     std::optional<Time> ready;  ///< When its rendering finished.
     bool replaced = false;
+    bool repeat = false;  ///< The queue made it. The app did not present it, and is told nothing of it.
 };
 
 class FrameQueue {
 public:
-    /// With room for every image that can be presented, no other call allocates.
+    /// With room for every image that can be presented, and two for a shared one, no other call allocates.
     void reserve(std::size_t frames) { frames_.reserve(frames); }
 
     void push(const Frame& frame);
@@ -40,6 +43,8 @@ public:
     [[nodiscard]] const Frame* next() const;
     /// Takes next(), which must not be null.
     Frame pop_next();
+    /// The frame that was taken last has appeared, which tells when the one after it may.
+    void appeared(Time time);
 
     enum class Which { all, unfit_to_drain };
     /// Takes out one frame of a swapchain that is over. Those unfit to drain could hold up its successor, as they
@@ -55,8 +60,11 @@ private:
     void replace_earlier(Position frame);
     std::optional<Frame> take(Position frame);
     void pass_damage_on(Position frame);
+    void fix_relative_time();
 
     std::vector<Frame> frames_;
+    std::optional<SwapchainId> previous_;  ///< Of the frame that was taken last.
+    std::optional<Time> previous_appeared_;
 };
 
 }  // namespace dispd

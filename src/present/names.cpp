@@ -34,6 +34,9 @@ Enum parse_word(const Words<Count>& words, std::string_view text, std::string_vi
 }  // namespace
 
 std::string_view name_of(PresentMode mode) {
+    // A user cannot choose these, since the app must be written for them.
+    if (mode == PresentMode::shared_demand_refresh) return "shared-demand-refresh";
+    if (mode == PresentMode::shared_continuous_refresh) return "shared-continuous-refresh";
     return word_for(present_mode_words, mode);
 }
 

@@ -2,8 +2,15 @@
 
 #include <algorithm>
 
+#include "present/capabilities.hpp"
+
 namespace dispd {
 namespace {
+
+/// In the others, nothing that comes later can change what is shown.
+bool wants_the_newest(PresentMode mode) {
+    return mode == PresentMode::mailbox || mode == PresentMode::fifo_latest_ready || is_shared(mode);
+}
 
 bool should_tear(const FrameRequest& frame, const VblankClock& clock, const Situation& situation, Time earliest) {
     // Once the deadline has passed, the vblank is as good as over.
@@ -33,8 +40,7 @@ FlipPlan plan_frame(const FrameRequest& frame, const VblankClock& clock, const S
     const Vblank next = next_vblank(clock, situation, std::max(now, earliest - Duration(1)));
     if (!situation.driver_waits) return {.commit = next.time, .target = next};
 
-    const bool at_latch =
-        frame.mode == PresentMode::mailbox || frame.mode == PresentMode::fifo_latest_ready || situation.shared;
+    const bool at_latch = wants_the_newest(frame.mode) || situation.shared;
     if (situation.vrr) {
         // The panel waits for the flip, so the only deadline is that of its shortest refresh.
         const Time soonest = situation.last_update.time + clock.period() - situation.margin;

@@ -61,6 +61,12 @@ struct SwapchainSpec {
     bool has_fallback = false;  ///< Should the driver refuse all its first frames, it ends as `refused`.
     BufferPath path = BufferPath::host_memory;  ///< For people, as is the next.
     std::string path_reason;                    ///< Why the better paths were passed over.
+
+    /// Whether it has one image, which stays the client's while it is on screen.
+    [[nodiscard]] bool shares_image() const {
+        return present_modes.has(PresentMode::shared_demand_refresh) ||
+               present_modes.has(PresentMode::shared_continuous_refresh);
+    }
 };
 
 /// What a client says with each frame.
@@ -72,6 +78,8 @@ struct FrameRequest {
     std::optional<Time> not_before;      ///< The frame stays in the queue until it would appear no earlier than this.
     std::optional<Rect> damage;          ///< What changed since the previous frame, in buffer pixels.
     std::optional<Placement> placement;  ///< Takes the place of the swapchain's, for this frame.
+    /// Like `not_before`, but counted from when the swapchain's previous frame appeared. The first frame ignores it.
+    std::optional<Duration> after_previous;
 };
 
 enum class Outcome : std::uint8_t {

@@ -46,7 +46,7 @@ auto fields(Is<SwapchainSpec> auto& v) {
                     v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback, v.rotation_serial);
 }
 auto fields(Is<FrameRequest> auto& v) {
-    return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement);
+    return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement, v.after_previous);
 }
 auto fields(Is<FrameResult> auto& v) {
     return std::tie(v.id, v.outcome, v.presented, v.ready, v.committed, v.finished, v.vblank);
@@ -92,13 +92,13 @@ auto fields(Is<CounterShared> auto& v) { return std::tie(v.watch); }
 auto fields(Is<Tick> auto& v) { return std::tie(v.watch, v.vblank, v.source); }
 auto fields(Is<Traced> auto& v) { return std::tie(v.display, v.swapchain, v.mode, v.result); }
 auto fields(Is<DisplaysChanged> auto& v) { return std::tie(v.hotplug); }
-auto fields(Is<Retimed> auto& v) { return std::tie(v.swapchain, v.refresh); }
+auto fields(Is<Retimed> auto& v) { return std::tie(v.swapchain, v.refresh, v.vrr); }
 auto fields(Is<CounterEnded> auto& v) { return std::tie(v.watch); }
 auto fields(Is<Notice> auto& v) { return std::tie(v.swapchain, v.text); }
 // clang-format on
 
 /// The last value of each enum that counts from 0.
-inline constexpr std::tuple last_values{PresentMode::fifo_latest_ready,
+inline constexpr std::tuple last_values{PresentMode::shared_continuous_refresh,
                                         ErrorCode::system,
                                         Transform::mirror_rotate_270,
                                         Blend::coverage,

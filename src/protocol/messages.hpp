@@ -17,7 +17,7 @@ inline constexpr std::uint32_t version = 1;
 /// Counts the releases that have added values to an enum. A reader refuses a value that it does not know, so each side
 /// tells its revision in the greeting, and is sent nothing newer.
 ///
-///     1    VblankSource::flips, PresentMode::fifo_latest_ready
+///     1    VblankSource::flips, PresentMode::fifo_latest_ready and the two shared modes
 inline constexpr std::uint32_t latest_revision = 1;
 
 enum class Handle : std::uint32_t {};
@@ -158,6 +158,7 @@ struct DisplaysChanged {
 struct Retimed {
     Handle swapchain{};
     Millihertz refresh;
+    bool vrr = false;  ///< The rate varies, and `refresh` is the highest.
 };
 /// The watched display's card has gone.
 struct CounterEnded {

@@ -8,7 +8,7 @@ void to_first_revision(VblankSource& source) {
 }
 
 void to_first_revision(PresentMode& mode) {
-    if (mode == PresentMode::fifo_latest_ready) mode = PresentMode::mailbox;
+    if (mode > PresentMode::fifo_relaxed) mode = PresentMode::mailbox;
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ def test_modes_are_exact_to_the_millihertz(served):
 def test_caps_and_planes_say_what_the_display_can_do(served):
     caps = served.json("caps", FIRST)["displays"][0]
     planes = served.json("planes", "--display", FIRST)["displays"][0]["planes"]
-    assert sorted(caps["present_modes"]) == ["fifo", "fifo-relaxed", "immediate", "mailbox"]
+    assert sorted(caps["present_modes"]) == ["fifo", "fifo-latest-ready", "fifo-relaxed", "immediate", "mailbox"]
     assert caps["planes"] == len(planes) == 3
     assert {"name": "XRGB8888", "modifiers": ["linear"]} in planes[0]["formats"]
 

@@ -1,7 +1,7 @@
 find_package(rapidcheck REQUIRED)
 
 dispd_test(unit_policy
-    SOURCES codec_test.cpp display_life_test.cpp geometry_test.cpp modes_test.cpp timing_test.cpp
+    SOURCES codec_test.cpp display_life_test.cpp frame_queue_test.cpp geometry_test.cpp modes_test.cpp timing_test.cpp
     LINKS dispd_test_support)
 dispd_test(unit_service
     SOURCES counter_test.cpp faults_test.cpp limits_test.cpp pacing_test.cpp planes_test.cpp present_modes_test.cpp

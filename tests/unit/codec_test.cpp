@@ -39,14 +39,20 @@ TEST(Codec, WireFormatIsFixed) {
     EXPECT_EQ(in_hex(encoded(protocol::Request(present))),
               "0500"
               "00000000"
-              "20000000"
+              "21000000"
               "02000000"
-              "18000000"
+              "19000000"
               "01000000"
               "02"
               "0300000000000000"
               "0400000000000000"
-              "000000");
+              "00000000");
+    // The first release's, which ends a field sooner.
+    auto shorter = encoded(protocol::Request(present));
+    shorter.pop_back();
+    shorter[6] = std::byte{0x20};
+    shorter[14] = std::byte{0x18};
+    EXPECT_EQ(std::get<protocol::Present>(protocol::decode_request(shorter).body.value()).frame.id, 3U);
 }
 
 TEST(Codec, DisplayComesThroughWhole) {

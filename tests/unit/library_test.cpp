@@ -1,5 +1,7 @@
 #include <dispd/dispd.hpp>
 
+#include <future>
+
 #include "support/refusal.hpp"
 #include "support/stepped_service.hpp"
 
@@ -40,6 +42,25 @@ TEST(Library, IsUprightOnAPortraitPanelWhetherOrNotThePlaneTurns) {
         Swapchain swapchain(connection);
         EXPECT_EQ(show_corner(service, swapchain, 0xff0000).pixels[63], 0xff0000U);
     }
+}
+
+TEST(Library, CarriesOnWhenTheRealDriverReplacesTheFirmwaresDisplay) {
+    DisplayInfo firmware = virtual_display(1, small_mode);
+    firmware.prominence = Prominence::firmware;
+    SteppedService service({firmware});
+    Swapchain swapchain(connect_to(service), {.display = firmware.name});
+    for (int image = 0; image < 2; ++image) swapchain.present(swapchain.acquire());
+    service.call([](VirtualBackend& backend, service::Service&) { backend.remove(backend.output(0)); });
+
+    auto next = std::async(std::launch::async, [&] { return swapchain.acquire(); });
+    EXPECT_EQ(next.wait_for(std::chrono::milliseconds(50)), std::future_status::timeout);
+    service.call([](VirtualBackend& backend, service::Service&) { backend.add(virtual_display(2, small_mode)); });
+    service.advance({});
+    const Image image = next.get();
+    image.row(0)[0] = 0x123456;
+    swapchain.present(image);
+    service.vblank(2);
+    EXPECT_EQ(service.screen().pixels[0], 0x123456U);
 }
 
 TEST(Library, ScalesASizeThatIsNotListed) {

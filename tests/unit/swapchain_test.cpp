@@ -111,6 +111,8 @@ TEST(Swapchain, EachBadRequestNamesItsFault) {
         {ErrorCode::limit, "MiB", [](SwapchainSpec& s) { s.buffers.min_bytes = std::uint64_t{1} << 63U; }},
         {ErrorCode::unsupported, "no modifier", [](SwapchainSpec& s) { s.buffers.modifiers = {7}; }},
         {ErrorCode::invalid, "within", [](SwapchainSpec& s) { s.placement.destination.x = 1; }},
+        {ErrorCode::invalid, "has one image",
+         [](SwapchainSpec& s) { s.present_modes = {PresentMode::shared_demand_refresh}; }},
         {ErrorCode::invalid, "present modes", [](SwapchainSpec& s) { s.present_modes = {}; }},
     };
     Rig rig;

@@ -8,6 +8,7 @@ configure_file(validation_above.json ${test_data}/vulkan/implicit_layer.d/valida
 add_library(VkLayer_test_driver SHARED
     test_driver.cpp test_driver_families.cpp test_driver_kernel.cpp test_driver_sharing.cpp test_driver_window.cpp)
 target_link_libraries(VkLayer_test_driver PRIVATE Vulkan::Headers)
+target_include_directories(VkLayer_test_driver PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_include_directories(VkLayer_test_driver SYSTEM PRIVATE ${libdrm_INCLUDE_DIRS})
 target_compile_options(VkLayer_test_driver PRIVATE -O0)
 set_target_properties(VkLayer_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
@@ -15,7 +16,8 @@ set_target_properties(VkLayer_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${
 add_library(layer_cases OBJECT
     app.cpp app_frames.cpp pictures.cpp
     chain_test.cpp control_test.cpp display_test.cpp driver_test.cpp extension_test.cpp fault_test.cpp
-    habit_test.cpp layout_test.cpp path_test.cpp picture_test.cpp surface_test.cpp swapchain_test.cpp thread_test.cpp)
+    habit_test.cpp layout_test.cpp path_test.cpp picture_test.cpp present_mode_test.cpp surface_test.cpp
+    swapchain_test.cpp thread_test.cpp timing_test.cpp)
 target_link_libraries(layer_cases
     PUBLIC dispd_test_support dispd_client VkLayer_test_driver Vulkan::Vulkan GTest::gmock ${CMAKE_DL_LIBS})
 target_compile_options(layer_cases PRIVATE -O0)

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 
 #include <cstring>
+#include <deque>
 #include <filesystem>
 #include <thread>
 
@@ -34,12 +35,38 @@ Driver& fresh_driver(const DriverTraits& traits) {
     return *driver;
 }
 
+struct NewerExtension {
+    std::uint32_t since;  ///< The header version that brought it.
+    VkStructureType features = {};
+};
+const std::map<std::string_view, NewerExtension> newer_extensions{
+    {"VK_KHR_calibrated_timestamps", {273}},
+    {"VK_EXT_present_mode_fifo_latest_ready",
+     {297, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_EXT}},
+    {"VK_KHR_present_id2", {317, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR}},
+    {"VK_KHR_present_wait2", {317, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_2_FEATURES_KHR}},
+    {"VK_KHR_present_mode_fifo_latest_ready",
+     {321, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_EXT}},
+    {"VK_KHR_swapchain_maintenance1", {321}},
+    {"VK_EXT_present_timing", {335, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT}}};
+
+bool validation_knows(const std::vector<const char*>& extensions) {
+    if (extensions.empty()) return true;
+    const auto layers = listed<VkLayerProperties>(vkEnumerateInstanceLayerProperties);
+    return std::ranges::any_of(layers, [&](const VkLayerProperties& layer) {
+        return std::string_view(layer.layerName) == "VK_LAYER_KHRONOS_validation" &&
+               std::ranges::all_of(extensions, [&](const char* name) {
+                   return newer_extensions.at(name).since <= VK_API_VERSION_PATCH(layer.specVersion);
+               });
+    });
+}
+
 std::map<std::string, std::string> variables_for(const Scenario& scenario, const std::string& socket) {
     auto variables = scenario.environment;
     variables.emplace("DISPD_SOCKET", socket);
     if (scenario.as_installed) {
         variables.emplace("DISPD_KEEP_LAYER_ORDER", "0");
-    } else if (validating && scenario.keeps_rules && validating_above) {
+    } else if (validating && scenario.keeps_rules && validating_above && validation_knows(scenario.newer)) {
         variables.emplace("DISPD_TEST_VALIDATE_ABOVE", "1");
     }
     return variables;
@@ -147,6 +174,8 @@ void App::create_instance(const Scenario& scenario) {
             // That one only says that the presentation engine will have work to do, which is what tests want.
             if (std::strstr(data->pMessage, "will transform the image content") != nullptr) return VK_FALSE;
             App& app = *static_cast<App*>(user);
+            // Debian 12's validation takes a shared image to be given up by its present.
+            if (app.image_is_shared && std::strstr(data->pMessage, "was not acquired") != nullptr) return VK_FALSE;
             const std::lock_guard lock(app.mutex_);
             app.complaints_ += std::string(data->pMessage) + "\n";
             return VK_FALSE;
@@ -177,9 +206,22 @@ void App::create_device(const Scenario& scenario) {
                            "VK_EXT_hdr_metadata",
                            "VK_EXT_swapchain_maintenance1",
                            "VK_GOOGLE_display_timing"};
+    const auto offered = listed<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, gpu, nullptr);
+    for (const VkExtensionProperties& each : offered) {
+        constexpr const char* shared = VK_KHR_SHARED_PRESENTABLE_IMAGE_EXTENSION_NAME;
+        if (std::strcmp(each.extensionName, shared) == 0) extensions.push_back(shared);
+    }
     if (scenario.display_swapchain) extensions.push_back("VK_KHR_display_swapchain");
-    VkPhysicalDevicePresentIdFeaturesKHR id{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, nullptr,
-                                            VK_TRUE};
+    std::deque<VkPhysicalDevicePresentTimingFeaturesEXT> newer;  // The longest of them stands for each.
+    void* newest = nullptr;
+    for (const char* name : scenario.newer) {
+        extensions.push_back(name);
+        const VkStructureType type = newer_extensions.at(name).features;
+        if (type != VkStructureType{})
+            newest =
+                &newer.emplace_back(VkPhysicalDevicePresentTimingFeaturesEXT{type, newest, VK_TRUE, VK_TRUE, VK_TRUE});
+    }
+    VkPhysicalDevicePresentIdFeaturesKHR id{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, newest, VK_TRUE};
     VkPhysicalDeviceVulkan13Features core{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
                                           .pNext = &id,
                                           .privateData = VK_TRUE,

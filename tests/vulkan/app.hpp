@@ -6,6 +6,7 @@
 #include <map>
 
 #include "client/session.hpp"
+#include "layer/vulkan/newer.hpp"
 #include "pictures.hpp"
 #include "support/sanitized.hpp"
 #include "support/stepped_service.hpp"
@@ -35,7 +36,10 @@ struct Scenario {
     DriverTraits driver;
     /// False for a test that breaks Vulkan's rules on purpose. Otherwise any word from validation fails the test.
     bool keeps_rules = true;
-    bool display_swapchain = false;  ///< Every other extension of the layer's is always enabled.
+    bool display_swapchain = false;  ///< The layer's other extensions of Vulkan 1.3.239 are always enabled.
+    /// Later device extensions, each with all its features. Validation above dispd is left out if it is too old for
+    /// one.
+    std::vector<const char*> newer;
     /// With no test driver, and with validation as an ordinary explicit layer, which dispd is free to move below.
     bool as_installed = false;
     EventLoop::Clock clock = EventLoop::Clock::stepped;
@@ -144,9 +148,11 @@ public:
     VkPhysicalDevice gpu = VK_NULL_HANDLE;
     VkDevice device = VK_NULL_HANDLE;
     VkQueue queue = VK_NULL_HANDLE;
+    bool image_is_shared = false;            ///< paint() keeps to the layout of a shared image.
     VkQueue present_queue = VK_NULL_HANDLE;  ///< Of family 1 if there is one, and else `queue`.
 
 private:
+    [[nodiscard]] VkImageLayout paint_layout() const;
     void create_instance(const Scenario& scenario);
     void create_device(const Scenario& scenario);
     void draw(VkImage image, VkSemaphore wait, VkSemaphore signal, const std::function<void()>& record);
@@ -156,6 +162,7 @@ private:
     VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
     VkCommandPool pool_ = VK_NULL_HANDLE;
     VkCommandBuffer commands_ = VK_NULL_HANDLE;
+    VkImage last_painted_ = VK_NULL_HANDLE;
     VkFence done_ = VK_NULL_HANDLE;
     std::vector<VkSurfaceKHR> surfaces_;
     std::vector<VkSwapchainKHR> swapchains_;

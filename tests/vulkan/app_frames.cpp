@@ -138,6 +138,10 @@ std::uint32_t App::acquire(const Chain& chain) {
     return image;
 }
 
+VkImageLayout App::paint_layout() const {
+    return image_is_shared ? VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR : VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL;
+}
+
 void App::draw(VkImage image, VkSemaphore wait, VkSemaphore signal, const std::function<void()>& record) {
     constexpr VkPipelineStageFlags stage = VK_PIPELINE_STAGE_TRANSFER_BIT;
     const auto change_layout = [&](VkImageLayout from, VkImageLayout to) {
@@ -155,9 +159,10 @@ void App::draw(VkImage image, VkSemaphore wait, VkSemaphore signal, const std::f
     };
     const VkCommandBufferBeginInfo begin{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
     ok(vkBeginCommandBuffer(commands_, &begin));
-    change_layout(VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+    const bool keeps_layout = image_is_shared && std::exchange(last_painted_, image) == image;
+    if (!keeps_layout) change_layout(VK_IMAGE_LAYOUT_UNDEFINED, paint_layout());
     record();
-    change_layout(VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+    if (!image_is_shared) change_layout(paint_layout(), VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
     ok(vkEndCommandBuffer(commands_));
     const VkSubmitInfo batch{
         VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, wait != VK_NULL_HANDLE, &wait, &stage, 1, &commands_,
@@ -171,8 +176,7 @@ void App::paint(VkImage image, std::uint32_t colour, VkSemaphore wait, VkSemapho
     const auto level = [&](unsigned shift) { return static_cast<float>(colour >> shift & 255U) / 255; };
     const VkClearColorValue value{{level(16), level(8), level(0), level(24)}};
     const VkImageSubresourceRange all{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
-    draw(image, wait, signal,
-         [&] { vkCmdClearColorImage(commands_, image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, &value, 1, &all); });
+    draw(image, wait, signal, [&] { vkCmdClearColorImage(commands_, image, paint_layout(), &value, 1, &all); });
 }
 
 void App::paint(VkImage image, const Picture& picture) {
@@ -194,7 +198,7 @@ void App::paint(VkImage image, const Picture& picture) {
     const VkBufferImageCopy all{.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
                                 .imageExtent = {picture.extent.width, picture.extent.height, 1}};
     draw(image, VK_NULL_HANDLE, VK_NULL_HANDLE,
-         [&] { vkCmdCopyBufferToImage(commands_, buffer, image, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &all); });
+         [&] { vkCmdCopyBufferToImage(commands_, buffer, image, paint_layout(), 1, &all); });
     vkDestroyBuffer(device, buffer, nullptr);
     vkFreeMemory(device, memory, nullptr);
 }

@@ -62,6 +62,20 @@ TEST(Loader, TheLayersInstanceExtensionsAreInTheGlobalList) {
                 testing::IsSupersetOf({"VK_KHR_surface", "VK_KHR_display", "VK_EXT_display_surface_counter"}));
 }
 
+TEST(Loader, AnInstanceExtensionIsListedOnlyIfTheLoaderWillAcceptIt) {
+    for (const bool unfiltered : {false, true}) {
+        const Environment on({{std::string("VK_LOADER_DISABLE_INST_EXT_FILTER"), unfiltered ? "1" : "0"}});
+        const auto names = names_of(listed<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr));
+        VkInstance instance = VK_NULL_HANDLE;
+        const bool accepted = create_bare_instance({"VK_KHR_surface", "VK_KHR_display",
+                                                    "VK_KHR_get_surface_capabilities2", "VK_KHR_surface_maintenance1"},
+                                                   &instance) == VK_SUCCESS;
+        EXPECT_EQ(names.contains("VK_KHR_surface_maintenance1"), accepted);
+        EXPECT_TRUE(accepted || !unfiltered);
+        if (accepted) vkDestroyInstance(instance, nullptr);
+    }
+}
+
 TEST(Loader, ABadOverrideFailsTheInstanceAndNamesTheVariable) {
     const Environment bad({{std::string("DISPD_ROTATE"), "45"}});
     VkInstance instance = VK_NULL_HANDLE;
@@ -69,12 +83,12 @@ TEST(Loader, ABadOverrideFailsTheInstanceAndNamesTheVariable) {
                         VK_ERROR_INITIALIZATION_FAILED, "DISPD_ROTATE"));
 }
 
-TEST(Loader, TheLibraryExportsOneSymbolAndStaysLoaded) {
+TEST(Loader, TheLibraryExportsOnlyItsEntryPointsAndStaysLoaded) {
     const std::unique_ptr<FILE, int (*)(FILE*)> listing(popen("nm -D --defined-only -j " DISPD_LAYER_FILE, "r"),
                                                         pclose);
     std::array<char, 4096> symbols{};
     ASSERT_GT(std::fread(symbols.data(), 1, symbols.size() - 1, listing.get()), 0U);
-    EXPECT_STREQ(symbols.data(), "vkNegotiateLoaderLayerInterfaceVersion\n");
+    EXPECT_STREQ(symbols.data(), "dispd_enumerate_instance_extensions\nvkNegotiateLoaderLayerInterfaceVersion\n");
     dlclose(dlopen(DISPD_LAYER_FILE, RTLD_NOW));
     EXPECT_NE(dlopen(DISPD_LAYER_FILE, RTLD_NOW | RTLD_NOLOAD), nullptr);
 }
@@ -87,14 +101,21 @@ TEST(Loader, TheDriverIsNotToldOfDisplays) {
 }
 
 TEST(Loader, TheLayersFeaturesAreReported) {
-    const App app;
-    VkPhysicalDevicePresentIdFeaturesKHR id{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR};
+    const App app({.keeps_rules = false});  // Validation is older than most of them.
+    VkPhysicalDevicePresentTimingFeaturesEXT timing{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT};
+    VkPhysicalDevicePresentModeFifoLatestReadyFeaturesEXT latest{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_EXT, &timing};
+    VkPhysicalDevicePresentId2FeaturesKHR id2{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR, &latest};
+    VkPhysicalDevicePresentWait2FeaturesKHR wait2{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_2_FEATURES_KHR, &id2};
+    VkPhysicalDevicePresentIdFeaturesKHR id{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, &wait2};
     VkPhysicalDevicePresentWaitFeaturesKHR wait{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, &id};
     VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT more{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, &wait};
     VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &more};
     vkGetPhysicalDeviceFeatures2(app.gpu, &features);
     EXPECT_TRUE(id.presentId && wait.presentWait && more.swapchainMaintenance1 && features.features.robustBufferAccess);
+    EXPECT_TRUE(id2.presentId2 && wait2.presentWait2 && latest.presentModeFifoLatestReady);
+    EXPECT_TRUE(timing.presentTiming && timing.presentAtAbsoluteTime && timing.presentAtRelativeTime);
 }
 
 TEST(Loader, CommandsOfExtensionsThatAreOffAreNull) {
@@ -316,6 +337,46 @@ TEST(Windows, PassThroughUntouchedAndHaveNoVblankCounter) {
     app.destroy(chain);
     app.destroy(info.surface);
     EXPECT_EQ(app.driver.windows_destroyed, 2U);
+}
+
+TEST(Windows, GetTheNewerExtensionsOfADriverThatHasThem) {
+    const std::vector newer{"VK_KHR_present_id2", "VK_KHR_present_wait2", "VK_EXT_present_timing",
+                            "VK_KHR_swapchain_maintenance1", "VK_KHR_present_mode_fifo_latest_ready"};
+    App app({.driver = {.newer_windows = true,
+                        .lacks = {"VK_EXT_swapchain_maintenance1"},
+                        .claims = {newer[0], newer[1], newer[2], newer[3], "VK_EXT_present_mode_fifo_latest_ready",
+                                   "VK_KHR_shared_presentable_image"}},
+             .keeps_rules = false,
+             .newer = newer});
+    EXPECT_THAT(app.driver.device_extensions, testing::IsSupersetOf(app.driver.traits.claims));
+    // It claims the extension but reports none of its features, and so must not be asked for them.
+    EXPECT_EQ(app.driver.features.at(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT), VK_FALSE);
+
+    const Chain window = app.swapchain(app.swapchain_info(app.window()));
+    const VkPastPresentationTimingInfoEXT past{.swapchain = window.handle};
+    const VkReleaseSwapchainImagesInfoEXT release{.swapchain = window.handle};
+    for (const VkResult result :
+         {COMMAND(app, vkGetSwapchainStatusKHR)(app.device, window.handle),
+          COMMAND(app, vkWaitForPresent2KHR)(app.device, window.handle, nullptr),
+          COMMAND(app, vkSetSwapchainPresentTimingQueueSizeEXT)(app.device, window.handle, 1),
+          COMMAND(app, vkGetSwapchainTimingPropertiesEXT)(app.device, window.handle, nullptr, nullptr),
+          COMMAND(app, vkGetSwapchainTimeDomainPropertiesEXT)(app.device, window.handle, nullptr, nullptr),
+          COMMAND(app, vkGetPastPresentationTimingEXT)(app.device, &past, nullptr),
+          COMMAND(app, vkReleaseSwapchainImagesKHR)(app.device, &release)}) {
+        EXPECT_EQ(result, window_answer);
+    }
+
+    const Chain display = app.swapchain();
+    const std::array handles{window.handle, display.handle};
+    const std::array images{5U, app.acquire(display)};
+    const std::array<std::uint64_t, 2> ids{1, 1};
+    const std::array<VkPresentTimingInfoEXT, 2> times{};
+    const VkPresentId2KHR named{VK_STRUCTURE_TYPE_PRESENT_ID_2_KHR, nullptr, 2, ids.data()};
+    const VkPresentTimingsInfoEXT timed{VK_STRUCTURE_TYPE_PRESENT_TIMINGS_INFO_EXT, &named, 2, times.data()};
+    const VkPresentInfoKHR info{
+        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, &timed, 0, nullptr, 2, handles.data(), images.data()};
+    ok(vkQueuePresentKHR(app.queue, &info));
+    EXPECT_THAT(app.driver.window_chain, testing::UnorderedElementsAre(named.sType, timed.sType));
 }
 
 TEST(Windows, CanShareOnePresentWithADisplay) {

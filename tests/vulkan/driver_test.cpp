@@ -1,6 +1,8 @@
 // The habits of real drivers and cards, as the test driver and the virtual display imitate them.
 #include <sys/stat.h>
 
+#include <future>
+
 #include "app.hpp"
 #include "base/error.hpp"
 
@@ -196,6 +198,48 @@ TEST_P(FamiliesOnEachPath, AFamilyWithNoGraphicsPresentsExclusiveAndConcurrentIm
         const auto owners = concurrent ? std::vector(3, VK_QUEUE_FAMILY_IGNORED) : std::vector{1U, 1U, 0U};
         EXPECT_EQ(app.driver.handing_families, owners);
     }
+}
+
+TEST(Tearing, ADriverThatTurnsOutUnableEndsTheSwapchainAndTheAppsLogSaysWhy) {
+    Scenario scenario{.keeps_rules = !validating_above};
+    scenario.displays[0].uncached = true;
+    App app(scenario);
+    app.with_output([](VirtualOutput& output) { output.faults().refuses_tearing = true; });
+    const Chain chain = app.swapchain(VK_PRESENT_MODE_IMMEDIATE_KHR, 3);
+    testing::internal::CaptureStderr();
+    EXPECT_TRUE(eventually([&] {
+        std::uint32_t image = 0;
+        VkResult result = app.acquire(chain, 0, &image);
+        if (result == VK_SUCCESS) {
+            app.paint(chain.images[image], red);
+            result = app.present(chain, image);
+        }
+        app.service.vblank();
+        return result == VK_ERROR_OUT_OF_DATE_KHR;
+    }));
+    EXPECT_THAT(testing::internal::GetCapturedStderr(), testing::ContainsRegex("warning: .*no longer offered"));
+}
+
+TEST(FirmwareDisplay, ItsSurfaceCarriesOnWithTheRealDriversDisplay) {
+    Scenario scenario;
+    scenario.displays[0].prominence = Prominence::firmware;
+    App app(scenario);
+    auto info = app.swapchain_info();
+    const Chain early = app.swapchain(info);
+    app.show(early, red);
+    app.service.call([](VirtualBackend& backend, service::Service&) { backend.remove(backend.output(0)); });
+    EXPECT_TRUE(eventually([&] { return app.acquire(early, 0) == VK_ERROR_OUT_OF_DATE_KHR; }));
+
+    // The app asks while there is no display at all, and gets its answer when the next has come.
+    auto next = std::async(std::launch::async, [&] { return app.swapchain_info(info.surface); });
+    EXPECT_EQ(next.wait_for(std::chrono::milliseconds(50)), std::future_status::timeout);
+    constexpr Mode larger{{128, 96}, small_mode.refresh};
+    app.service.call([&](VirtualBackend& backend, service::Service&) { backend.add(virtual_display(2, larger)); });
+    app.service.advance({});
+    info = next.get();
+    info.oldSwapchain = early.handle;
+    EXPECT_EQ(info.imageExtent.width, larger.extent.width);
+    EXPECT_TRUE(alike(app.show(app.swapchain(info), green), solid(larger.extent, green)));
 }
 
 TEST(Tearing, OnceItIsWithdrawnTheOldModeIsRefusedAndFifoWorks) {

@@ -111,6 +111,16 @@ TEST(DisplayTiming, HoldsAFrameUntilItsTimeAndReportsEachOnce) {
     EXPECT_EQ(count, 0U);
 }
 
+TEST(Maintenance, ImagesAreReleasedUnderTheKhrNameToo) {
+    App app({.newer = {"VK_KHR_swapchain_maintenance1"}});
+    const Chain chain = app.swapchain();
+    const std::array images{app.acquire(chain), app.acquire(chain)};
+    const VkReleaseSwapchainImagesInfoEXT info{VK_STRUCTURE_TYPE_RELEASE_SWAPCHAIN_IMAGES_INFO_EXT, nullptr,
+                                               chain.handle, 1, &images[1]};
+    ok(COMMAND(app, vkReleaseSwapchainImagesKHR)(app.device, &info));
+    EXPECT_EQ(app.acquire(chain), images[1]);
+}
+
 TEST(Maintenance, APresentFenceSignalsOnceTheSemaphoreIsFree) {
     for (const bool is_gpu : {false, true}) {
         App app({.driver = {.is_gpu = is_gpu}});

@@ -141,15 +141,19 @@ TEST(Surface, TearingModesAreOfferedOnlyWhereTheDisplayCanTear) {
     Scenario scenario{{virtual_display(1, small_mode), virtual_display(2, small_mode)}};
     scenario.displays[1].tearing = Tearing::none;
     App app(scenario);
-    EXPECT_THAT(app.present_modes(app.surface()),
-                UnorderedElementsAre(VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
-                                     VK_PRESENT_MODE_FIFO_RELAXED_KHR, VK_PRESENT_MODE_IMMEDIATE_KHR));
+    EXPECT_THAT(
+        app.present_modes(app.surface()),
+        UnorderedElementsAre(VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR,
+                             VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_FIFO_LATEST_READY_EXT,
+                             VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR, VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR));
     EXPECT_THAT(app.present_modes(app.surface(app.surface_info(1))),
-                UnorderedElementsAre(VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR));
+                UnorderedElementsAre(VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
+                                     VK_PRESENT_MODE_FIFO_LATEST_READY_EXT, VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
+                                     VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR));
 }
 
 TEST(Surface, EachPresentModeHasItsImageCountAndIsCompatibleWithItself) {
-    App app;
+    App app({.newer = {"VK_EXT_present_mode_fifo_latest_ready"}});
     const VkSurfaceKHR surface = app.surface();
     for (const VkPresentModeKHR mode : app.present_modes(surface)) {
         const VkSurfacePresentModeEXT asked{VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_EXT, nullptr, mode};
@@ -161,8 +165,12 @@ TEST(Surface, EachPresentModeHasItsImageCountAndIsCompatibleWithItself) {
                                                         &scaling};
         VkSurfaceCapabilities2KHR answer{VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_2_KHR, &compatible};
         ok(vkGetPhysicalDeviceSurfaceCapabilities2KHR(app.gpu, &info, &answer));
-        EXPECT_EQ(answer.surfaceCapabilities.minImageCount, mode == VK_PRESENT_MODE_MAILBOX_KHR ? 3U : 2U);
-        EXPECT_EQ(compatible.presentModeCount, 4U);
+        const bool shared =
+            mode == VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR || mode == VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR;
+        const bool drops = mode == VK_PRESENT_MODE_MAILBOX_KHR || mode == VK_PRESENT_MODE_FIFO_LATEST_READY_EXT;
+        EXPECT_EQ(answer.surfaceCapabilities.minImageCount, shared ? 1U : drops ? 3U : 2U);
+        EXPECT_EQ(answer.surfaceCapabilities.maxImageCount, shared ? 1U : 16U);
+        EXPECT_EQ(compatible.presentModeCount, shared ? 2U : 5U);
         EXPECT_EQ(scaling.supportedPresentScaling & scaling.supportedPresentGravityX & scaling.supportedPresentGravityY,
                   7U);
 

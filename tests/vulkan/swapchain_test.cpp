@@ -47,7 +47,9 @@ TEST(Swapchain, WhatWasNotOfferedIsRefusedByName) {
     EXPECT_TRUE(
         refused("compositeAlpha", [](auto& info) { info.compositeAlpha = VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR; }));
     EXPECT_TRUE(
-        refused("no present mode", [](auto& info) { info.presentMode = VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR; }));
+        refused("has 1 image", [](auto& info) { info.presentMode = VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR; }));
+    EXPECT_TRUE(
+        refused("no present mode 77", [](auto& info) { info.presentMode = static_cast<VkPresentModeKHR>(77); }));
     EXPECT_TRUE(refused("flags", [](auto& info) { info.flags = VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR; }));
     EXPECT_TRUE(refused("view formats", [](auto& info) { info.flags = VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR; }));
     EXPECT_TRUE(alike(app.show(app.swapchain(), red), solid(screen_size, red)));

@@ -153,6 +153,9 @@ VkResult create_device(VkPhysicalDevice gpu, const VkDeviceCreateInfo* info, con
     link.u.pLayerInfo = link.u.pLayerInfo->pNext;
     driver.device_extensions.assign(info->ppEnabledExtensionNames,
                                     info->ppEnabledExtensionNames + info->enabledExtensionCount);
+    for (const auto* each = static_cast<const VkBaseInStructure*>(info->pNext); each != nullptr; each = each->pNext) {
+        driver.features[each->sType] = *reinterpret_cast<const VkBool32*>(each + 1);
+    }
     std::vector real(info->ppEnabledExtensionNames, info->ppEnabledExtensionNames + info->enabledExtensionCount);
     std::erase_if(real, [](const char* name) { return std::ranges::count(driver.traits.claims, name) != 0; });
     VkDeviceCreateInfo passed = *info;
@@ -215,6 +218,7 @@ PFN_vkVoidFunction device_lookup(VkDevice device, const char* command) {
         next_bind = reinterpret_cast<PFN_vkBindImageMemory2>(std::exchange(next, erased(note_binding)));
     if (driver.traits.shares) next = sharing_command(name, next);
     if (driver.traits.more_families) next = family_command(name, next);
+    if (const auto own = newer_window_command(name); own != nullptr && driver.traits.newer_windows) return own;
     if (next == nullptr) return nullptr;
     if (const auto own = window_command(name)) return own;
     if (name == "vkQueueSubmit") next_submit = reinterpret_cast<PFN_vkQueueSubmit>(std::exchange(next, erased(submit)));

@@ -7,6 +7,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,7 @@ struct DriverTraits {
     bool plain_linear = false;     ///< A linear image can be neither sampled nor stored to, as on v3dv.
     std::uint32_t read_ahead = 0;  ///< An imported dma-buf must have this many bytes to spare, as on v3dv.
     bool is_vulkan_1_0 = false;
+    bool newer_windows = false;      ///< It has the commands of newer_window_command().
     bool more_families = false;      ///< Queue family 1 has compute and no graphics, and family 2 has only transfer.
     dev_t card = 0;                  ///< Its own, for VK_EXT_physical_device_drm.
     std::vector<std::string> lacks;  ///< Device extensions, as are the next.
@@ -61,8 +63,10 @@ struct Driver {
     std::atomic<unsigned> submits = 0;
     std::atomic<unsigned> fence_waits = 0;
     std::atomic<unsigned> overlapping_submits = 0;
-    std::vector<VkStructureType> binding_chain;  ///< Of the last vkBindImageMemory2.
-    std::vector<std::uint32_t> window_images;    ///< Those presented, in order.
+    std::vector<VkStructureType> binding_chain;    ///< Of the last vkBindImageMemory2.
+    std::vector<std::uint32_t> window_images;      ///< Those presented, in order.
+    std::vector<VkStructureType> window_chain;     ///< Of the last present.
+    std::map<VkStructureType, VkBool32> features;  ///< The first flag of each structure that the device was made with.
     unsigned window_waits = 0;
     unsigned windows_destroyed = 0;
     VkResult window_result = VK_SUCCESS;
@@ -71,10 +75,13 @@ struct Driver {
 inline constexpr std::uint64_t tiled_modifier = 0x71;
 inline constexpr std::uint64_t compressed_modifier = 0x72;
 inline constexpr std::uint64_t other_tiled_modifier = 0x73;
+inline constexpr VkResult window_answer = VK_EVENT_SET;  ///< Of its newer commands. The layer never returns this.
 inline constexpr VkExtent2D window_extent{123, 45};
 
 /// The layer's side: the stand-in for one of the window system's commands, or null.
 [[nodiscard]] PFN_vkVoidFunction window_command(std::string_view name);
+/// The same for the commands of the extensions that are newer than lavapipe's.
+[[nodiscard]] PFN_vkVoidFunction newer_window_command(std::string_view name);
 /// What a driver that shares has in the place of `next`.
 [[nodiscard]] PFN_vkVoidFunction sharing_command(std::string_view name, PFN_vkVoidFunction next);
 /// The same for a driver with more queue families.

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <map>
 
+#include "layer/vulkan/newer.hpp"
 #include "test_driver.hpp"
 
 namespace dispd::test {
@@ -65,6 +66,10 @@ VkResult acquire_window_image(VkDevice, VkSwapchainKHR swapchain, std::uint64_t,
 
 VkResult present_window(VkQueue, const VkPresentInfoKHR* info) {
     Driver& seen = *dispd_test_driver();
+    seen.window_chain.clear();
+    for (const auto* link = static_cast<const VkBaseInStructure*>(info->pNext); link != nullptr; link = link->pNext) {
+        seen.window_chain.push_back(link->sType);
+    }
     seen.window_waits += info->waitSemaphoreCount;
     for (std::uint32_t i = 0; i < info->swapchainCount; ++i) {
         require_own(info->pSwapchains[i]);
@@ -72,6 +77,11 @@ VkResult present_window(VkQueue, const VkPresentInfoKHR* info) {
         if (info->pResults != nullptr) info->pResults[i] = seen.window_result;
     }
     return seen.window_result;
+}
+
+template <typename... Args>
+VkResult answer_for_window(Args...) {
+    return window_answer;
 }
 
 }  // namespace
@@ -92,6 +102,19 @@ PFN_vkVoidFunction window_command(std::string_view name) {
         STAND_IN(vkGetSwapchainImagesKHR, window_list),
         STAND_IN(vkAcquireNextImageKHR, acquire_window_image),
         STAND_IN(vkQueuePresentKHR, present_window)};
+    const auto found = commands.find(name);
+    return found != commands.end() ? found->second : nullptr;
+}
+
+PFN_vkVoidFunction newer_window_command(std::string_view name) {
+    static const std::map<std::string_view, PFN_vkVoidFunction> commands{
+        STAND_IN(vkGetSwapchainStatusKHR, answer_for_window),
+        STAND_IN(vkWaitForPresent2KHR, answer_for_window),
+        STAND_IN(vkSetSwapchainPresentTimingQueueSizeEXT, answer_for_window),
+        STAND_IN(vkGetSwapchainTimingPropertiesEXT, answer_for_window),
+        STAND_IN(vkGetSwapchainTimeDomainPropertiesEXT, answer_for_window),
+        STAND_IN(vkGetPastPresentationTimingEXT, answer_for_window),
+        STAND_IN(vkReleaseSwapchainImagesKHR, answer_for_window)};
     const auto found = commands.find(name);
     return found != commands.end() ? found->second : nullptr;
 }

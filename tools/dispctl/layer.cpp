@@ -49,6 +49,8 @@ std::string enable_layer() {
         setenv("XDG_DATA_DIRS", (data.string() + ':' + others).c_str(), 1);
     }
     setenv("DISPD_ENABLE", "1", 1);
+    // Otherwise a loader that is older than VK_KHR_surface_maintenance1 refuses it.
+    setenv("VK_LOADER_DISABLE_INST_EXT_FILTER", "1", 0);
     // The loader knows only this spelling.
     if (const auto adopt = environment("DISPD_ADOPT_HEADLESS"); adopt && parse_switch(*adopt)) {
         setenv("DISPD_ADOPT_HEADLESS", "1", 1);

@@ -3,16 +3,41 @@
 namespace dispd::layer {
 namespace {
 
+/// The shape of each of the layer's feature structures. Most end after the first flag.
+struct FeatureFlags {
+    VkBaseOutStructure head;
+    std::array<VkBool32, 3> flags;
+};
+
 struct Feature {
     VkStructureType type;
     const char* extension;
+    std::size_t count = 1;
+
+    [[nodiscard]] std::span<VkBool32> flags_in(VkBaseOutStructure* structure) const {
+        return {reinterpret_cast<VkBool32*>(structure + 1), count};
+    }
 };
 constexpr std::array own_features{
     Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, VK_KHR_PRESENT_ID_EXTENSION_NAME},
     Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, VK_KHR_PRESENT_WAIT_EXTENSION_NAME},
+    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR, VK_KHR_PRESENT_ID_2_EXTENSION_NAME},
+    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_2_FEATURES_KHR, VK_KHR_PRESENT_WAIT_2_EXTENSION_NAME},
+    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_TIMING_FEATURES_EXT, VK_EXT_PRESENT_TIMING_EXTENSION_NAME, 3},
+    Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_MODE_FIFO_LATEST_READY_FEATURES_EXT,
+            VK_EXT_PRESENT_MODE_FIFO_LATEST_READY_EXTENSION_NAME},
     Feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT,
             VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME},
 };
+
+/// With only those flags on that both the app asks for and the driver has.
+FeatureFlags within_the_drivers(const Feature& feature, VkBaseOutStructure* asked, const Device& device) {
+    FeatureFlags granted{{feature.type}};
+    VkPhysicalDeviceFeatures2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &granted};
+    device.instance_vk.GetPhysicalDeviceFeatures2(device.gpu, &all);
+    for (std::size_t i = 0; i < feature.count; ++i) granted.flags[i] &= feature.flags_in(asked)[i];
+    return granted;
+}
 
 /// 0 unless it is a feature structure of the headers that the layer was built with.
 std::size_t feature_structure_size(VkStructureType wanted) {
@@ -28,22 +53,18 @@ std::size_t feature_structure_size(VkStructureType wanted) {
 }  // namespace
 
 void report_features(void* chain) {
-    if (auto* id = find_output<VkPhysicalDevicePresentIdFeaturesKHR>(chain, own_features[0].type)) {
-        id->presentId = VK_TRUE;
-    }
-    if (auto* wait = find_output<VkPhysicalDevicePresentWaitFeaturesKHR>(chain, own_features[1].type)) {
-        wait->presentWait = VK_TRUE;
-    }
-    if (auto* more = find_output<VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT>(chain, own_features[2].type)) {
-        more->swapchainMaintenance1 = VK_TRUE;
+    for (const Feature& feature : own_features) {
+        if (auto* found = find_output<VkBaseOutStructure>(chain, feature.type))
+            std::ranges::fill(feature.flags_in(found), VK_TRUE);
     }
 }
 
-HiddenFeatures::HiddenFeatures(VkDeviceCreateInfo& info, const Extensions& below) {
-    const auto hidden = [&](const VkBaseOutStructure* link) {
-        const auto* feature = std::ranges::find(own_features, link->sType, &Feature::type);
-        return feature != own_features.end() && !below.has(feature->extension);
-    };
+VkBaseOutStructure* HiddenFeatures::copy(const void* structure, std::size_t size) {
+    const auto* bytes = static_cast<const std::byte*>(structure);
+    return reinterpret_cast<VkBaseOutStructure*>(copies_.emplace_back(bytes, bytes + size).data());
+}
+
+HiddenFeatures::HiddenFeatures(VkDeviceCreateInfo& info, const Device& device) {
     std::vector<VkBaseOutStructure*> links;
     for (auto* link = reinterpret_cast<VkBaseOutStructure*>(&info); link != nullptr; link = link->pNext) {
         links.push_back(link);
@@ -53,11 +74,13 @@ HiddenFeatures::HiddenFeatures(VkDeviceCreateInfo& info, const Extensions& below
     VkBaseOutStructure* next = nullptr;
     for (; !links.empty(); links.pop_back()) {
         VkBaseOutStructure* link = links.back();
-        if (hidden(link)) continue;
-        const std::size_t size = feature_structure_size(link->sType);
-        if (link->pNext != next && size != 0) {
-            const auto* bytes = reinterpret_cast<const std::byte*>(link);
-            link = reinterpret_cast<VkBaseOutStructure*>(copies_.emplace_back(bytes, bytes + size).data());
+        const auto* own = std::ranges::find(own_features, link->sType, &Feature::type);
+        if (own != own_features.end()) {
+            if (!device.below.provides(own->extension)) continue;
+            const FeatureFlags granted = within_the_drivers(*own, link, device);
+            link = copy(&granted, sizeof granted);
+        } else if (const std::size_t size = feature_structure_size(link->sType); link->pNext != next && size != 0) {
+            link = copy(link, size);
         }
         if (link->pNext != next) changes.push_back({link, next});
         next = link;

@@ -1,10 +1,10 @@
 // The commands that the layer intercepts. Each file of this folder lists its own.
 #pragma once
 
-#include <vulkan/vulkan_core.h>
-
 #include <span>
 #include <string_view>
+
+#include "layer/vulkan/newer.hpp"
 
 namespace dispd::layer {
 
@@ -27,10 +27,12 @@ using Hooks = std::span<const Hook>;
 [[nodiscard]] Hooks instance_hooks();
 [[nodiscard]] Hooks display_hooks();
 [[nodiscard]] Hooks surface_hooks();
+[[nodiscard]] Hooks time_domain_hooks();
 
 // Commands of a device or a queue.
 [[nodiscard]] Hooks swapchain_hooks();
 [[nodiscard]] Hooks present_hooks();
+[[nodiscard]] Hooks timing_hooks();
 [[nodiscard]] Hooks queue_hooks();
 [[nodiscard]] Hooks fence_hooks();
 [[nodiscard]] Hooks object_hooks();

@@ -31,8 +31,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info,
         if (const VkResult result = create(&below, callbacks, handle); result != VK_SUCCESS) return result;
 
         instance->handle = *handle;
-        instance->vk.load(lookup, *handle);
-        instance->vk.GetPhysicalDeviceProcAddr = physical_lookup;
+        instance->vk.load(lookup, physical_lookup, *handle);
         try {
             Instance::all().add(dispatch_key(*handle), std::move(instance));
         } catch (const std::bad_alloc&) {
@@ -65,7 +64,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice gpu, const VkDevic
         below.ppEnabledExtensionNames = names.data();
         {
             std::optional<HiddenFeatures> hidden;
-            if (instance.uses_displays) hidden.emplace(below, device->below);
+            if (instance.uses_displays) hidden.emplace(below, *device);
             const auto create = reinterpret_cast<PFN_vkCreateDevice>(
                 next.pfnNextGetInstanceProcAddr(instance.handle, "vkCreateDevice"));
             if (const VkResult result = create(gpu, &below, callbacks, handle); result != VK_SUCCESS) return result;
@@ -86,12 +85,13 @@ VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice gpu, const VkDevic
 VKAPI_ATTR VkResult VKAPI_CALL enumerate_device_extensions(VkPhysicalDevice gpu, const char* layer,
                                                            std::uint32_t* count, VkExtensionProperties* properties) {
     if (layer != nullptr && layer == layer_name) return write_array(layer_device_extensions(), count, properties);
-    const Instance& instance = Instance::of(gpu);
+    Instance& instance = Instance::of(gpu);
     if ((layer != nullptr && *layer != '\0') || !instance.uses_displays) {
         return instance.vk.EnumerateDeviceExtensionProperties(gpu, layer, count, properties);
     }
     return guarded("vkEnumerateDeviceExtensionProperties", {}, [&] {
-        return write_array(offered_extensions(driver_extensions(instance.vk, gpu)), count, properties);
+        return write_array(offered_extensions(driver_extensions(instance.vk, gpu), instance.abilities(gpu)), count,
+                           properties);
     });
 }
 

@@ -26,19 +26,11 @@ VKAPI_ATTR void VKAPI_CALL destroy_image(VkDevice handle, VkImage image, const V
     device.vk.DestroyImage(handle, image, callbacks);
 }
 
-/// VkBindMemoryStatus of Vulkan 1.4, which is newer than the oldest headers that the layer builds with.
-struct BindStatus {
-    static constexpr auto type = static_cast<VkStructureType>(1000545002);
-    VkStructureType sType;
-    const void* pNext;
-    VkResult* pResult;
-};
-
 VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count, const VkBindImageMemoryInfo* infos) {
     return guarded("vkBindImageMemory2", {}, [&] {
         const Device& device = Device::of(handle);
         std::vector<VkBindImageMemoryInfo> below(infos, infos + count);
-        std::forward_list<BindStatus> statuses;
+        std::forward_list<VkBindMemoryStatusKHR> statuses;
         for (VkBindImageMemoryInfo& info : below) {
             const auto* to = find_input<VkBindImageMemorySwapchainInfoKHR>(
                 info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
@@ -48,7 +40,8 @@ VKAPI_ATTR VkResult VKAPI_CALL bind_images(VkDevice handle, std::uint32_t count,
             if (to->imageIndex >= images.size()) {
                 fail(ErrorCode::invalid, "imageIndex is {}. Pass one below {}.", to->imageIndex, images.size());
             }
-            const auto* status = find_input<BindStatus>(info.pNext, BindStatus::type);
+            const auto* status =
+                find_input<VkBindMemoryStatusKHR>(info.pNext, VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS_KHR);
             info = {info.sType, nullptr, info.image, swapchain->route().memory_for_alias(info.image, to->imageIndex),
                     0};
             if (status != nullptr) extend(info, statuses.emplace_front(*status));

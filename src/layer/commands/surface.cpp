@@ -1,6 +1,7 @@
 // VK_KHR_surface and the queries that extend it. A surface that is not the layer's goes to the driver.
 #include "layer/commands/hooks.hpp"
 #include "layer/objects/instance.hpp"
+#include "layer/objects/timing_queue.hpp"
 #include "present/capabilities.hpp"
 
 namespace dispd::layer {
@@ -92,7 +93,30 @@ VKAPI_ATTR VkResult VKAPI_CALL get_capabilities_with_counters(VkPhysicalDevice g
     return VK_SUCCESS;
 }
 
-/// Fills in the structures of VK_EXT_surface_maintenance1. `modes` are those that a swapchain can switch between.
+/// Fills in what the extensions for ids, waits, timing and shared images ask. With no `state`, the answer is no.
+void describe_presentation(VkSurfaceCapabilities2KHR& out, const SurfaceState* state) {
+    const VkBool32 ours = state != nullptr ? VK_TRUE : VK_FALSE;
+    if (auto* id = find_output<VkSurfaceCapabilitiesPresentId2KHR>(
+            out.pNext, VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_PRESENT_ID_2_KHR)) {
+        id->presentId2Supported = ours;
+    }
+    if (auto* wait = find_output<VkSurfaceCapabilitiesPresentWait2KHR>(
+            out.pNext, VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_PRESENT_WAIT_2_KHR)) {
+        wait->presentWait2Supported = ours;
+    }
+    if (auto* timing = find_output<VkPresentTimingSurfaceCapabilitiesEXT>(
+            out.pNext, VK_STRUCTURE_TYPE_PRESENT_TIMING_SURFACE_CAPABILITIES_EXT)) {
+        timing->presentTimingSupported = timing->presentAtAbsoluteTimeSupported = ours;
+        timing->presentAtRelativeTimeSupported = state != nullptr && !state->display.old_service ? VK_TRUE : VK_FALSE;
+        timing->presentStageQueries = state != nullptr ? known_stages : 0;
+    }
+    if (auto* shared = find_output<VkSharedPresentSurfaceCapabilitiesKHR>(
+            out.pNext, VK_STRUCTURE_TYPE_SHARED_PRESENT_SURFACE_CAPABILITIES_KHR)) {
+        shared->sharedPresentSupportedUsageFlags = state != nullptr ? state->shared_usage() : 0;
+    }
+}
+
+/// Fills in the structures of VK_KHR_surface_maintenance1. `modes` are those that a swapchain can switch between.
 void describe_maintenance(VkSurfaceCapabilities2KHR& out, const std::vector<VkPresentModeKHR>& modes, bool scales) {
     if (auto* compatible = find_output<VkSurfacePresentModeCompatibilityEXT>(
             out.pNext, VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_COMPATIBILITY_EXT)) {
@@ -117,16 +141,20 @@ VKAPI_ATTR VkResult VKAPI_CALL get_capabilities2(VkPhysicalDevice gpu, const VkP
     const auto* asked = find_input<VkSurfacePresentModeEXT>(info->pNext, VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_EXT);
     const auto ours = [&](const SurfaceState& state) {
         out->surfaceCapabilities = state.capabilities();
-        auto modes = state.present_modes();
-        if (const auto first = asked ? std::ranges::find(modes, asked->presentMode) : modes.end();
-            first != modes.end()) {
-            out->surfaceCapabilities.minImageCount = images_needed(static_cast<PresentMode>(*first));
+        const auto offered = state.present_modes();
+        const auto mode = asked != nullptr ? from_vulkan(asked->presentMode) : std::nullopt;
+        std::vector<VkPresentModeKHR> compatible;
+        if (mode && std::ranges::count(offered, *mode) != 0) {
+            out->surfaceCapabilities.minImageCount = images_needed(*mode);
+            if (is_shared(*mode)) out->surfaceCapabilities.maxImageCount = 1;
             // However short the app's array is, the mode that it asked about must be in it.
-            std::rotate(modes.begin(), first, first + 1);
-        } else {
-            modes.clear();
+            compatible.push_back(asked->presentMode);
+            for (const PresentMode other : offered) {
+                if (other != mode && is_shared(other) == is_shared(*mode)) compatible.push_back(to_vulkan(other));
+            }
         }
-        describe_maintenance(*out, modes, true);
+        describe_maintenance(*out, compatible, true);
+        describe_presentation(*out, &state);
         if (auto* protection = find_output<VkSurfaceProtectedCapabilitiesKHR>(
                 out->pNext, VK_STRUCTURE_TYPE_SURFACE_PROTECTED_CAPABILITIES_KHR)) {
             protection->supportsProtected = VK_FALSE;
@@ -134,10 +162,11 @@ VKAPI_ATTR VkResult VKAPI_CALL get_capabilities2(VkPhysicalDevice gpu, const VkP
         return VK_SUCCESS;
     };
     const auto theirs = [&](const InstanceCommands& vk) {
+        describe_presentation(*out, nullptr);  // A driver that has one of those extensions answers for itself.
         const VkResult result = vk.GetPhysicalDeviceSurfaceCapabilities2KHR(gpu, info, out);
         // The app may have got the extension from the layer alone, and then the driver leaves its structures unset.
         if (result == VK_SUCCESS && asked != nullptr &&
-            !Extensions(driver_extensions(vk, gpu)).has(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME)) {
+            !Extensions(driver_extensions(vk, gpu)).provides(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME)) {
             describe_maintenance(*out, {asked->presentMode}, false);
         }
         return result;
@@ -167,7 +196,10 @@ VKAPI_ATTR VkResult VKAPI_CALL get_present_modes(VkPhysicalDevice gpu, VkSurface
                                                  VkPresentModeKHR* out) {
     return query_surface(
         "vkGetPhysicalDeviceSurfacePresentModesKHR", gpu, surface,
-        [&](const SurfaceState& state) { return write_array(state.present_modes(), count, out); },
+        [&](const SurfaceState& state) {
+            return write_array(state.present_modes(), count, out,
+                               [](VkPresentModeKHR& element, PresentMode mode) { element = to_vulkan(mode); });
+        },
         [&](const InstanceCommands& vk) {
             return vk.GetPhysicalDeviceSurfacePresentModesKHR(gpu, surface, count, out);
         });

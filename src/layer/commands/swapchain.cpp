@@ -1,9 +1,8 @@
-// Every command of the swapchain extensions but vkQueuePresentKHR. A swapchain that is not the layer's goes to the
-// driver; where the driver lacks the extension, the command does nothing.
+// The commands of the swapchain extensions, but for presenting and timing.
 #include <cmath>
 
 #include "layer/commands/hooks.hpp"
-#include "layer/objects/swapchain.hpp"
+#include "layer/commands/on_swapchain.hpp"
 
 namespace dispd::layer {
 namespace {
@@ -11,17 +10,6 @@ namespace {
 constexpr Results swapchain_creation_results{.other = VK_ERROR_INITIALIZATION_FAILED,
                                              .gone = VK_ERROR_SURFACE_LOST_KHR,
                                              .busy = VK_ERROR_NATIVE_WINDOW_IN_USE_KHR};
-
-/// Answers with `ours(swapchain)`, or passes `arguments` to the driver's `command`.
-template <typename Ours, typename Command, typename... Args>
-VkResult on_swapchain(const char* name, VkDevice handle, VkSwapchainKHR swapchain, Ours ours,
-                      Command DeviceCommands::* command, Args... arguments) {
-    return guarded(name, {.gone = VK_ERROR_SURFACE_LOST_KHR}, [&] {
-        Device& device = Device::of(handle);
-        if (Swapchain* found = device.swapchains.find(swapchain)) return ours(*found);
-        return device.vk.*command != nullptr ? (device.vk.*command)(handle, arguments...) : VK_SUCCESS;
-    });
-}
 
 VkSwapchainKHR create_on_display(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
                                  const VkAllocationCallbacks* callbacks) {
@@ -111,33 +99,10 @@ VKAPI_ATTR VkResult VKAPI_CALL release_images(VkDevice handle, const VkReleaseSw
                         &DeviceCommands::ReleaseSwapchainImagesEXT, info);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice handle, VkSwapchainKHR swapchain, std::uint64_t id,
-                                                std::uint64_t timeout) {
-    const auto ours = [&](Swapchain& found) { return found.wait_for_present(id, timeout); };
-    return on_swapchain("vkWaitForPresentKHR", handle, swapchain, ours, &DeviceCommands::WaitForPresentKHR, swapchain,
-                        id, timeout);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL get_refresh_cycle(VkDevice handle, VkSwapchainKHR swapchain,
-                                                 VkRefreshCycleDurationGOOGLE* out) {
-    // Apps divide by it, so a window whose driver cannot say gets the usual rate.
-    out->refreshDuration = static_cast<std::uint64_t>(period_of(Millihertz{60000}).count());
-    const auto ours = [&](const Swapchain& found) {
-        out->refreshDuration = static_cast<std::uint64_t>(found.refresh_period().count());
-        return VK_SUCCESS;
-    };
-    return on_swapchain("vkGetRefreshCycleDurationGOOGLE", handle, swapchain, ours,
-                        &DeviceCommands::GetRefreshCycleDurationGOOGLE, swapchain, out);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL get_past_timings(VkDevice handle, VkSwapchainKHR swapchain, std::uint32_t* count,
-                                                VkPastPresentationTimingGOOGLE* out) {
-    const Device& device = Device::of(handle);
-    if (device.swapchains.find(swapchain) == nullptr && device.vk.GetPastPresentationTimingGOOGLE == nullptr)
-        *count = 0;
-    const auto ours = [&](Swapchain& found) { return found.take_timings(count, out); };
-    return on_swapchain("vkGetPastPresentationTimingGOOGLE", handle, swapchain, ours,
-                        &DeviceCommands::GetPastPresentationTimingGOOGLE, swapchain, count, out);
+VKAPI_ATTR VkResult VKAPI_CALL get_status(VkDevice handle, VkSwapchainKHR swapchain) {
+    const auto ours = [](const Swapchain& found) { return found.status(); };
+    return on_swapchain("vkGetSwapchainStatusKHR", handle, swapchain, ours, &DeviceCommands::GetSwapchainStatusKHR,
+                        swapchain);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSwapchainKHR swapchain,
@@ -220,9 +185,8 @@ Hooks swapchain_hooks() {
         DISPD_HOOK(vkGetDeviceGroupSurfacePresentModesKHR, get_group_modes, swapchain),
         DISPD_HOOK(vkCreateSharedSwapchainsKHR, create_shared_swapchains, VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME),
         DISPD_HOOK(vkReleaseSwapchainImagesEXT, release_images, VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME),
-        DISPD_HOOK(vkWaitForPresentKHR, wait_for_present, VK_KHR_PRESENT_WAIT_EXTENSION_NAME),
-        DISPD_HOOK(vkGetRefreshCycleDurationGOOGLE, get_refresh_cycle, VK_GOOGLE_DISPLAY_TIMING_EXTENSION_NAME),
-        DISPD_HOOK(vkGetPastPresentationTimingGOOGLE, get_past_timings, VK_GOOGLE_DISPLAY_TIMING_EXTENSION_NAME),
+        DISPD_HOOK(vkReleaseSwapchainImagesKHR, release_images, VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME),
+        DISPD_HOOK(vkGetSwapchainStatusKHR, get_status, VK_KHR_SHARED_PRESENTABLE_IMAGE_EXTENSION_NAME),
         DISPD_HOOK(vkGetSwapchainCounterEXT, get_counter, VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME),
         DISPD_HOOK(vkSetHdrMetadataEXT, set_hdr_metadata, VK_EXT_HDR_METADATA_EXTENSION_NAME),
     };

@@ -16,6 +16,17 @@ dev_t card_of(const InstanceCommands& vk, VkPhysicalDevice gpu) {
     return makedev(static_cast<unsigned>(nodes.primaryMajor), static_cast<unsigned>(nodes.primaryMinor));
 }
 
+/// The layer sees no command buffer, so it cannot translate that layout. Mesa's drivers treat it as GENERAL, though
+/// none has the extension, and a CPU driver ignores layouts. Venus hands it on to the host's driver.
+bool takes_shared_layout(const InstanceCommands& vk, VkPhysicalDevice gpu, const Extensions& driver) {
+    if (driver.has(VK_KHR_SHARED_PRESENTABLE_IMAGE_EXTENSION_NAME)) return true;
+    if (!driver.has(VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME)) return false;
+    VkPhysicalDeviceDriverProperties origin{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &origin};
+    vk.GetPhysicalDeviceProperties2(gpu, &all);
+    return std::string_view(origin.driverInfo).starts_with("Mesa") && origin.driverID != VK_DRIVER_ID_MESA_VENUS;
+}
+
 void find_sharing(Abilities& can, const InstanceCommands& vk, VkPhysicalDevice gpu, const Extensions& below) {
     can.dma_buf = below.has(VK_EXT_EXTERNAL_MEMORY_DMA_BUF_EXTENSION_NAME);
     can.modifiers = can.dma_buf && below.has(VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME);
@@ -59,6 +70,7 @@ Abilities find_abilities(const InstanceCommands& vk, VkPhysicalDevice gpu) {
     Abilities can{.is_cpu = properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU,
                   .external_memory = has_external_memory(driver, properties.apiVersion),
                   .format_lists = driver.has(VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME)};
+    can.shared_layout = can.external_memory && (can.is_cpu || takes_shared_layout(vk, gpu, driver));
     if (can.external_memory) find_sharing(can, vk, gpu, below);
     if (properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU &&
         driver.has(VK_EXT_PHYSICAL_DEVICE_DRM_EXTENSION_NAME)) {

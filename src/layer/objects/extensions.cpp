@@ -3,26 +3,49 @@
 namespace dispd::layer {
 namespace {
 
+constexpr VkExtensionProperties extension_named(std::string_view name, std::uint32_t revision) {
+    VkExtensionProperties properties{.specVersion = revision};
+    std::ranges::copy(name, properties.extensionName);
+    return properties;
+}
+
 constexpr std::array own_device_extensions{
-    VkExtensionProperties{VK_KHR_SWAPCHAIN_EXTENSION_NAME, 70},
-    VkExtensionProperties{VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME, 10},
-    VkExtensionProperties{VK_KHR_INCREMENTAL_PRESENT_EXTENSION_NAME, 2},
-    VkExtensionProperties{VK_KHR_PRESENT_ID_EXTENSION_NAME, 1},
-    VkExtensionProperties{VK_KHR_PRESENT_WAIT_EXTENSION_NAME, 1},
-    VkExtensionProperties{VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME, 1},
-    VkExtensionProperties{VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME, 1},
-    VkExtensionProperties{VK_EXT_HDR_METADATA_EXTENSION_NAME, 2},
-    VkExtensionProperties{VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, 1},
-    VkExtensionProperties{VK_GOOGLE_DISPLAY_TIMING_EXTENSION_NAME, 1},
+    extension_named(VK_KHR_SWAPCHAIN_EXTENSION_NAME, 70),
+    extension_named(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME, 10),
+    extension_named(VK_KHR_INCREMENTAL_PRESENT_EXTENSION_NAME, 2),
+    extension_named(VK_KHR_PRESENT_ID_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_PRESENT_WAIT_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_PRESENT_ID_2_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_PRESENT_WAIT_2_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_PRESENT_MODE_FIFO_LATEST_READY_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_SHARED_PRESENTABLE_IMAGE_EXTENSION_NAME, 1),
+    extension_named(VK_KHR_CALIBRATED_TIMESTAMPS_EXTENSION_NAME, 1),
+    extension_named(VK_EXT_PRESENT_MODE_FIFO_LATEST_READY_EXTENSION_NAME, 1),
+    extension_named(VK_EXT_PRESENT_TIMING_EXTENSION_NAME, 3),
+    extension_named(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME, 1),
+    extension_named(VK_EXT_HDR_METADATA_EXTENSION_NAME, 2),
+    extension_named(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, 1),
+    extension_named(VK_GOOGLE_DISPLAY_TIMING_EXTENSION_NAME, 1),
 };
 
 /// Their commands take a swapchain or a display, and the driver would read the layer's as one of its own.
-/// Spelled out, since most are newer than the oldest headers that the layer builds with.
-constexpr std::array hidden_device_extensions{
-    "VK_AMD_display_native_hdr", "VK_EXT_present_timing",           "VK_KHR_present_id2",
-    "VK_KHR_present_wait2",      "VK_KHR_shared_presentable_image", "VK_KHR_swapchain_maintenance1",
-    "VK_NV_low_latency2",        "VK_NV_acquire_winrt_display",
-};
+constexpr std::array hidden_device_extensions{"VK_AMD_display_native_hdr", "VK_NV_low_latency2",
+                                              "VK_NV_acquire_winrt_display"};
+
+/// The other name of a device extension that has two, or else `name` itself.
+std::string_view other_name_of(std::string_view name) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 3> promotions{{
+        {VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME, VK_KHR_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME},
+        {VK_EXT_PRESENT_MODE_FIFO_LATEST_READY_EXTENSION_NAME, VK_KHR_PRESENT_MODE_FIFO_LATEST_READY_EXTENSION_NAME},
+        {VK_EXT_CALIBRATED_TIMESTAMPS_EXTENSION_NAME, VK_KHR_CALIBRATED_TIMESTAMPS_EXTENSION_NAME},
+    }};
+    for (const auto& [ext, khr] : promotions) {
+        if (name == ext || name == khr) return name == ext ? khr : ext;
+    }
+    return name;
+}
 
 /// The parts of Vulkan 1.1 that the routes use. panvk has them all, and reports 1.0.
 constexpr std::array external_memory_extensions{
@@ -53,6 +76,10 @@ Extensions::Extensions(std::span<const VkExtensionProperties> properties) {
     for (const auto& extension : properties) add(extension.extensionName);
 }
 
+bool Extensions::provides(std::string_view name) const {
+    return has(name) || has(other_name_of(name));
+}
+
 void Extensions::add(std::string_view name) {
     if (!has(name)) names_.emplace_back(name);
 }
@@ -72,6 +99,8 @@ Extensions instance_extensions_below(Extensions wanted) {
           VK_EXT_ACQUIRE_DRM_DISPLAY_EXTENSION_NAME, "VK_EXT_acquire_xlib_display", "VK_NV_display_stereo"}) {
         wanted.remove(name);
     }
+    if (wanted.has(VK_KHR_SURFACE_MAINTENANCE_1_EXTENSION_NAME))
+        wanted.add(VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME);
     // The loader goes by the app's own API version, and for 1.0 only emulates these queries unless they are enabled.
     for (const char* name :
          {VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME, VK_KHR_EXTERNAL_MEMORY_CAPABILITIES_EXTENSION_NAME,
@@ -94,15 +123,16 @@ std::vector<VkExtensionProperties> driver_extensions(const InstanceCommands& vk,
     return extensions;
 }
 
-std::vector<VkExtensionProperties> offered_extensions(std::vector<VkExtensionProperties> driver) {
+std::vector<VkExtensionProperties> offered_extensions(std::vector<VkExtensionProperties> driver, const Abilities& can) {
     const Extensions own(own_device_extensions);
     const Extensions hidden(hidden_device_extensions.data(), hidden_device_extensions.size());
-    const bool format_lists = Extensions(driver).has(VK_KHR_IMAGE_FORMAT_LIST_EXTENSION_NAME);
     std::erase_if(driver,
                   [&](const auto& each) { return own.has(each.extensionName) || hidden.has(each.extensionName); });
     for (const auto& extension : own_device_extensions) {
         const std::string_view name = extension.extensionName;
-        if (format_lists || name != VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME) driver.push_back(extension);
+        if (name == VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME && !can.format_lists) continue;
+        if (name == VK_KHR_SHARED_PRESENTABLE_IMAGE_EXTENSION_NAME && !can.shared_layout) continue;
+        driver.push_back(extension);
     }
     return driver;
 }
@@ -128,7 +158,10 @@ Extensions device_extensions_below(Extensions wanted, const Extensions& driver, 
     }
     // The rest stay where the driver has them, for its own swapchains and for the PRESENT_SRC layout.
     for (const auto& extension : own_device_extensions) {
-        if (!driver.has(extension.extensionName)) wanted.remove(extension.extensionName);
+        const std::string_view name = extension.extensionName;
+        if (!wanted.has(name) || driver.has(name)) continue;
+        wanted.remove(name);
+        if (driver.provides(name)) wanted.add(other_name_of(name));
     }
     wanted.remove(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME);
     wanted.remove(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);

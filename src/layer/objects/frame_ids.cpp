@@ -14,10 +14,6 @@ void append_bounded(std::deque<Entry>& entries, const Entry& entry) {
     if (entries.size() > frames_kept) entries.pop_front();
 }
 
-std::uint64_t nanoseconds_of(Duration duration) {
-    return static_cast<std::uint64_t>(std::max(duration, Duration::zero()).count());
-}
-
 }  // namespace
 
 void FrameIds::add(std::uint64_t serial, std::uint64_t present_id, const VkPresentTimeGOOGLE* time) {
@@ -54,8 +50,8 @@ void FrameIds::finished(const std::vector<FrameResult>& results, Duration period
         }
         append_bounded(timings_, {.presentID = frame->time.presentID,
                                   .desiredPresentTime = frame->time.desiredPresentTime,
-                                  .actualPresentTime = nanoseconds_of(result.finished.time_since_epoch()),
-                                  .earliestPresentTime = nanoseconds_of(earliest.time_since_epoch()),
+                                  .actualPresentTime = nanoseconds_of(result.finished),
+                                  .earliestPresentTime = nanoseconds_of(earliest),
                                   .presentMargin = nanoseconds_of(earliest - result.ready)});
     }
 }

@@ -4,14 +4,20 @@
 #include "base/thread.hpp"
 
 namespace dispd::layer {
+namespace {
+
+/// How many presents of a shared image may be on the GPU before the next one waits.
+constexpr std::size_t shared_slots = 3;
+
+}  // namespace
 
 Submitter::Submitter(Device& device, const VkAllocationCallbacks* callbacks, const OpenRoute& path)
     : device_(device),
       factory_{device, callbacks},
       buffers_(*path.buffers),
       route_(*path.route),
-      exports_(device.can.exports_semaphores && !route_.finishes_on_cpu()),
-      slots_(route_.images.size()) {
+      exports_(device.can.exports_semaphores && !route_.finishes_on_cpu() && !route_.spec.shares_image()),
+      slots_(route_.spec.shares_image() ? shared_slots : route_.images.size()) {
     const VkExportSemaphoreCreateInfo as_sync_file{VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, nullptr,
                                                    VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
     for (Slot& slot : slots_) {
@@ -19,6 +25,13 @@ Submitter::Submitter(Device& device, const VkAllocationCallbacks* callbacks, con
         if (exports_) slot.exported = factory_.semaphore(&as_sync_file);
     }
     waiting_.reserve(slots_.size() + 1);
+    if (route_.spec.present_modes.has(PresentMode::shared_continuous_refresh) && route_.involves_cpu()) {
+        vblanks_ = device.instance.session().watch_vblank(route_.spec.display, [this](const client::VblankEvent&) {
+            const std::lock_guard lock(mutex_);
+            refresh_due_ = true;
+            changed_.notify_all();
+        });
+    }
     thread_ = start_thread("dispd-present", [this] { run(); });
 }
 
@@ -34,9 +47,10 @@ Submitter::~Submitter() {
     }
 }
 
-VkCommandBuffer Submitter::commands_for(std::uint32_t image, std::uint32_t family, const Placement& placement) {
+VkCommandBuffer Submitter::commands_for(Slot& slot, std::uint32_t image, std::uint32_t family,
+                                        const Placement& placement) {
     const DeviceCommands& vk = device_.vk;
-    Recording& recording = slots_[image].recordings[family];
+    Recording& recording = slot.recordings[family];
     if (recording.placement == placement) return recording.commands;
 
     if (recording.commands == VK_NULL_HANDLE) {
@@ -62,6 +76,14 @@ VkCommandBuffer Submitter::commands_for(std::uint32_t image, std::uint32_t famil
     return commands;
 }
 
+Submitter::Slot& Submitter::slot_for(const FrameRequest& frame) {
+    if (!route_.spec.shares_image()) return slots_[frame.image];
+    Slot& slot = slots_[frame.id % shared_slots];
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return std::ranges::count(waiting_, &slot) == 0; });
+    return slot;
+}
+
 void Submitter::prepare(Slot& slot, const PresentCall& call, std::uint32_t image, const Placement& placement) {
     if (slot.fence_in_use) {
         // The image came back only after its last batch had finished, so this does not block.
@@ -72,7 +94,7 @@ void Submitter::prepare(Slot& slot, const PresentCall& call, std::uint32_t image
     Submission& batch = slot.submission;
     batch.result = VK_SUCCESS;
     batch.fence = slot.done.get();
-    batch.commands = route_.has_commands() ? commands_for(image, call.queue.family, placement) : VK_NULL_HANDLE;
+    batch.commands = route_.has_commands() ? commands_for(slot, image, call.queue.family, placement) : VK_NULL_HANDLE;
     batch.waits.clear();
     for (const VkSemaphore semaphore : call.waits) {
         if (!device_.owed_semaphores.has(semaphore)) batch.waits.push_back(semaphore);
@@ -87,7 +109,7 @@ void Submitter::prepare(Slot& slot, const PresentCall& call, std::uint32_t image
 }
 
 void Submitter::present(PresentCall& call, FrameRequest frame, const Placement& placement, VkFence fence) {
-    Slot& slot = slots_[frame.image];
+    Slot& slot = slot_for(frame);
     prepare(slot, call, frame.image, placement);
     route_.translate(frame);
     slot.frame = frame;
@@ -146,6 +168,8 @@ void Submitter::wait_and_present(Slot& slot) {
         check(device_.vk.WaitForFences(device_.handle, 1, &slot.done.get(), VK_TRUE, UINT64_MAX), "finish a frame");
         route_.finish(frame.image, slot.placement);
         route_.end_writes(frame.image);
+        refreshing_.reset();
+        if (frame.mode == PresentMode::shared_continuous_refresh) refreshing_ = slot.placement;
         buffers_.present(frame);
         return VK_SUCCESS;
     });
@@ -161,14 +185,33 @@ void Submitter::wait_and_present(Slot& slot) {
     queue.frame_handed_over();
 }
 
+void Submitter::refresh() {
+    if (!refreshing_) return;
+    const VkResult result = guarded("vkQueuePresentKHR", {}, [&] {
+        route_.finish(0, *refreshing_);
+        route_.end_writes(0);
+        return VK_SUCCESS;
+    });
+    if (result == VK_SUCCESS) return;
+    failure_ = result;
+    refreshing_.reset();
+}
+
 void Submitter::run() {
     // Behind a CPU driver's rasteriser threads, a finished frame would wait a whole time slice. A thread that copies
     // frames, or waits in a GPU driver that may spin, runs for too long to be put level with the service.
     if (device_.can.is_cpu && !route_.finishes_on_cpu()) take_realtime_priority();
     std::unique_lock lock(mutex_);
     for (;;) {
-        changed_.wait(lock, [&] { return stopping_ || !waiting_.empty(); });
-        if (waiting_.empty()) return;
+        changed_.wait(lock, [&] { return stopping_ || refresh_due_ || !waiting_.empty(); });
+        refresh_due_ = false;
+        if (waiting_.empty()) {
+            if (stopping_) return;
+            lock.unlock();
+            refresh();
+            lock.lock();
+            continue;
+        }
         Slot& slot = *waiting_.front();
         lock.unlock();
         wait_and_present(slot);

@@ -3,6 +3,9 @@
 // Each present is one batch on the app's queue: it waits for the app's semaphores and runs the route's commands.
 // Where the driver can export a sync file for that batch, the service gets the frame at once and waits for the file.
 // Otherwise a thread waits for the batch's fence, and only then tells the service.
+//
+// A shared image always goes the second way. In CONTINUOUS_REFRESH the thread also does the CPU's part of a present
+// again at each vblank, since the app may draw without presenting.
 #pragma once
 
 #include <atomic>
@@ -57,10 +60,13 @@ private:
         VkFence present_fence = VK_NULL_HANDLE;
     };
 
+    [[nodiscard]] Slot& slot_for(const FrameRequest& frame);
     void prepare(Slot& slot, const PresentCall& call, std::uint32_t image, const Placement& placement);
-    [[nodiscard]] VkCommandBuffer commands_for(std::uint32_t image, std::uint32_t family, const Placement& placement);
+    [[nodiscard]] VkCommandBuffer commands_for(Slot& slot, std::uint32_t image, std::uint32_t family,
+                                               const Placement& placement);
     [[nodiscard]] bool present_with_sync_file(const Slot& slot);
     void wait_and_present(Slot& slot);
+    void refresh();
     void run();
 
     Device& device_;
@@ -76,6 +82,9 @@ private:
     std::condition_variable changed_;
     std::vector<Slot*> waiting_;
     bool stopping_ = false;
+    bool refresh_due_ = false;
+    std::optional<Placement> refreshing_;  ///< For the thread: that of the last frame, if it was a continuous one.
+    std::unique_ptr<client::Subscription> vblanks_;
     std::thread thread_;
 };
 

@@ -127,12 +127,19 @@ std::vector<VkSurfaceFormatKHR> SurfaceState::formats() const {
     return list;
 }
 
-std::vector<VkPresentModeKHR> SurfaceState::present_modes() const {
-    std::vector<VkPresentModeKHR> list;
-    for (const PresentMode each : dispd::present_modes(display, surface.plane)) {
-        list.push_back(static_cast<VkPresentModeKHR>(each));
+std::vector<PresentMode> SurfaceState::present_modes() const {
+    auto modes = dispd::present_modes(display, surface.plane);
+    if (instance_.abilities(gpu_).shared_layout && !display.old_service) {
+        for (const PresentMode each : shared_present_modes) modes.push_back(each);
     }
-    return list;
+    return modes;
+}
+
+// A shared image is linear.
+VkImageUsageFlags SurfaceState::shared_usage() const {
+    VkFormatProperties properties{};
+    instance_.vk.GetPhysicalDeviceFormatProperties(gpu_, format_pairs[0].plain, &properties);
+    return every_usage & ~(shader_usage(~0U) & ~shader_usage(properties.linearTilingFeatures));
 }
 
 }  // namespace dispd::layer

@@ -41,7 +41,9 @@ public:
     [[nodiscard]] Transform current_transform() const { return combine(surface.transform, display.rotation); }
     [[nodiscard]] VkSurfaceCapabilitiesKHR capabilities() const;
     [[nodiscard]] std::vector<VkSurfaceFormatKHR> formats() const;
-    [[nodiscard]] std::vector<VkPresentModeKHR> present_modes() const;
+    [[nodiscard]] std::vector<PresentMode> present_modes() const;
+    /// Of an image in one of the shared present modes.
+    [[nodiscard]] VkImageUsageFlags shared_usage() const;
 
     const Surface& surface;
     const DisplayInfo display;

@@ -16,7 +16,7 @@ Swapchain::Swapchain(Device& device, const Surface& surface, const VkSwapchainCr
 }
 
 Duration Swapchain::refresh_period() const {
-    return period_of(path_.buffers->refresh());
+    return period_of(timing().refresh);
 }
 
 VkResult Swapchain::result_of(SwapchainState state) const {
@@ -59,9 +59,23 @@ void Swapchain::require_acquired(std::uint32_t image) const {
 
 void Swapchain::release(std::uint32_t image) {
     require_acquired(image);
+    if (setup_.plan.spec.shares_image()) return;
     acquired_[image] = false;
     path_.route->end_writes(image);
     path_.buffers->release(image);
+}
+
+void Swapchain::set_target_time(FrameRequest& frame, const VkPresentTimingInfoEXT& target) const {
+    Duration time = duration_from(target.targetTime);
+    // With a variable rate, a refresh starts at the very time that is asked for.
+    if ((target.flags & VK_PRESENT_TIMING_INFO_PRESENT_AT_NEAREST_REFRESH_CYCLE_BIT_EXT) != 0 && !timing().vrr) {
+        time -= refresh_period() / 2;
+    }
+    if ((target.flags & VK_PRESENT_TIMING_INFO_PRESENT_AT_RELATIVE_TIME_BIT_EXT) != 0) {
+        frame.after_previous = time;
+    } else {
+        frame.not_before = Time(time);
+    }
 }
 
 FrameRequest Swapchain::describe_frame(const PresentRequest& request) {
@@ -69,20 +83,18 @@ FrameRequest Swapchain::describe_frame(const PresentRequest& request) {
     const auto complain = [&](const char* text) {
         if (!std::exchange(complained_, true)) log::error("vkQueuePresentKHR: {}", text);
     };
-    if (request.mode != nullptr && !device_.instance.overrides.present_mode) {
-        const auto mode = static_cast<std::uint32_t>(*request.mode);
-        if (mode <= VK_PRESENT_MODE_FIFO_RELAXED_KHR &&
-            setup_.plan.spec.present_modes.has(static_cast<PresentMode>(mode))) {
-            present_mode_ = static_cast<PresentMode>(mode);
+    if (request.mode != nullptr && !setup_.mode_is_forced) {
+        if (const auto mode = from_vulkan(*request.mode); mode && setup_.plan.spec.present_modes.has(*mode)) {
+            present_mode_ = *mode;
         } else {
             complain("the swapchain keeps its present mode. List the others in VkSwapchainPresentModesCreateInfoEXT.");
         }
     }
     FrameRequest frame{.image = request.image, .mode = present_mode_, .id = ++serial_, .presented = request.time};
-    if (request.timing != nullptr && request.timing->desiredPresentTime != 0) {
-        constexpr std::uint64_t latest = Duration::max().count() / 2;
-        frame.not_before = Time(timeout_from(std::min(request.timing->desiredPresentTime, latest)));
+    if (request.google_timing != nullptr && request.google_timing->desiredPresentTime != 0) {
+        frame.not_before = Time(duration_from(request.google_timing->desiredPresentTime));
     }
+    if (request.timing != nullptr && request.timing->targetTime != 0) set_target_time(frame, *request.timing);
     if (request.rectangles != nullptr && device_.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME)) {
         frame.placement = setup_.framing.part(*request.rectangles);
         if (!frame.placement)
@@ -96,12 +108,16 @@ FrameRequest Swapchain::describe_frame(const PresentRequest& request) {
 VkResult Swapchain::present(PresentCall& call, const PresentRequest& request) {
     require_acquired(request.image);
     const FrameRequest frame = describe_frame(request);
-    ids_.add(frame.id, request.present_id, request.timing);
-    acquired_[request.image] = false;
+    ids_.add(frame.id, request.present_id, request.google_timing);
+    // The client keeps only so many results, and one that has a slot must not be lost however late it is fetched.
+    if (!timing_queue_.empty()) collect_results();
+    if (request.wants_timings()) timing_queue_.add(frame.id, request.present_id, *request.timing);
+    acquired_[request.image] = setup_.plan.spec.shares_image();
     try {
         submitter_.present(call, frame, frame.placement.value_or(setup_.plan.spec.placement), request.fence);
     } catch (const std::exception&) {
         acquired_[request.image] = true;
+        timing_queue_.remove(frame.id);
         throw;
     }
     return status();
@@ -114,13 +130,13 @@ void Swapchain::retire() {
     retired_ = true;
 }
 
-VkResult Swapchain::wait_for_present(std::uint64_t present_id, std::uint64_t timeout) {
+VkResult Swapchain::wait_for_present(std::uint64_t present_id, std::uint64_t timeout, client::ChainProxy::Until until) {
     // Neither wait is woken by everything that status() can report.
     constexpr Duration slice = std::chrono::milliseconds(100);
     const Deadline deadline(timeout);
     for (;;) {
         const auto serial = ids_.serial_of(present_id, deadline.remaining(slice));
-        if (serial && path_.buffers->wait_for_frame(*serial, deadline.remaining(slice))) return VK_SUCCESS;
+        if (serial && path_.buffers->wait_for_frame(*serial, deadline.remaining(slice), until)) return VK_SUCCESS;
         if (const VkResult result = status(); result != VK_SUCCESS) return result;
         // The frame may never be presented now, or be replaced by one of the successor's.
         if (retired_) return VK_ERROR_OUT_OF_DATE_KHR;
@@ -128,8 +144,30 @@ VkResult Swapchain::wait_for_present(std::uint64_t present_id, std::uint64_t tim
     }
 }
 
+void Swapchain::collect_results() {
+    const std::lock_guard lock(results_mutex_);
+    const auto results = path_.buffers->take_results();
+    timing_queue_.finished(results);
+    ids_.finished(results, refresh_period());
+}
+
+VkResult Swapchain::take_timings(VkFlags flags, VkPastPresentationTimingPropertiesEXT& out) {
+    const VkResult state = status();
+    collect_results();
+    out.timingPropertiesCounter = timing().changes + 1;
+    out.timeDomainsCounter = time_domains_counter;
+    if (state != VK_SUCCESS) {
+        if (timing_queue_.empty()) {
+            out.presentationTimingCount = 0;
+            return state;
+        }
+        timing_queue_.abandon();
+    }
+    return timing_queue_.take((flags & VK_PAST_PRESENTATION_TIMING_ALLOW_OUT_OF_ORDER_RESULTS_BIT_EXT) != 0, out);
+}
+
 VkResult Swapchain::take_timings(std::uint32_t* count, VkPastPresentationTimingGOOGLE* timings) {
-    ids_.finished(path_.buffers->take_results(), refresh_period());
+    collect_results();
     if (const VkResult result = status(); result != VK_SUCCESS) return result;
     return ids_.take_timings(count, timings);
 }

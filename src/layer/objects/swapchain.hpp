@@ -4,6 +4,7 @@
 #include "layer/objects/frame_ids.hpp"
 #include "layer/objects/submitter.hpp"
 #include "layer/objects/swapchain_setup.hpp"
+#include "layer/objects/timing_queue.hpp"
 
 namespace dispd::layer {
 
@@ -15,8 +16,11 @@ struct PresentRequest {
     VkFence fence = VK_NULL_HANDLE;
     const VkPresentModeKHR* mode = nullptr;
     const VkPresentRegionKHR* region = nullptr;
-    const VkPresentTimeGOOGLE* timing = nullptr;
+    const VkPresentTimeGOOGLE* google_timing = nullptr;
+    const VkPresentTimingInfoEXT* timing = nullptr;
     const VkDisplayPresentInfoKHR* rectangles = nullptr;
+
+    [[nodiscard]] bool wants_timings() const { return timing != nullptr && timing->presentStageQueries != 0; }
 };
 
 /// It keeps no reference to its surface, which vkcube destroys first. Every call may throw.
@@ -27,6 +31,8 @@ public:
 
     [[nodiscard]] Route& route() const { return *path_.route; }
     [[nodiscard]] Duration refresh_period() const;
+    [[nodiscard]] client::ChainProxy::Timing timing() const { return path_.buffers->timing(); }
+    [[nodiscard]] TimingQueue& timing_queue() { return timing_queue_; }
     /// VK_SUCCESS, or why it can no longer present.
     [[nodiscard]] VkResult status() const;
 
@@ -35,8 +41,10 @@ public:
     [[nodiscard]] VkResult present(PresentCall& call, const PresentRequest& request);
     void retire();
 
-    [[nodiscard]] VkResult wait_for_present(std::uint64_t present_id, std::uint64_t timeout);
+    [[nodiscard]] VkResult wait_for_present(std::uint64_t present_id, std::uint64_t timeout,
+                                            client::ChainProxy::Until until);
     [[nodiscard]] VkResult take_timings(std::uint32_t* count, VkPastPresentationTimingGOOGLE* timings);
+    [[nodiscard]] VkResult take_timings(VkFlags flags, VkPastPresentationTimingPropertiesEXT& out);
     [[nodiscard]] VkResult count_vblanks(std::uint64_t* count);
     void set_hdr_metadata(const HdrMetadata& metadata);
 
@@ -48,6 +56,8 @@ private:
     [[nodiscard]] VkResult result_of(SwapchainState state) const;
     void require_acquired(std::uint32_t image) const;
     [[nodiscard]] FrameRequest describe_frame(const PresentRequest& request);
+    void set_target_time(FrameRequest& frame, const VkPresentTimingInfoEXT& target) const;
+    void collect_results();
 
     Device& device_;
     const HostAllocator allocator_;
@@ -55,6 +65,8 @@ private:
     OpenRoute path_;
     Submitter submitter_;
     FrameIds ids_;
+    TimingQueue timing_queue_;
+    std::mutex results_mutex_;  ///< Keeps results in order on their way to those two.
     std::array<std::atomic<bool>, max_images> acquired_{};
     std::atomic<bool> retired_ = false;
     PresentMode present_mode_;

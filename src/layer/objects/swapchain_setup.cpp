@@ -13,7 +13,10 @@ namespace {
 void require_offered(const VkSwapchainCreateInfoKHR& info, const SurfaceState& state) {
     const VkSurfaceCapabilitiesKHR offer = state.capabilities();
     constexpr auto invalid = ErrorCode::invalid;
-    if (info.minImageCount < offer.minImageCount || info.minImageCount > offer.maxImageCount) {
+    if (is_shared(from_vulkan(info.presentMode).value_or(PresentMode::fifo))) {
+        if (info.minImageCount != 1)
+            fail(invalid, "minImageCount is {}. A shared present mode has 1 image.", info.minImageCount);
+    } else if (info.minImageCount < offer.minImageCount || info.minImageCount > offer.maxImageCount) {
         fail(invalid, "minImageCount is {}. Ask for {} to {} images.", info.minImageCount, offer.minImageCount,
              offer.maxImageCount);
     }
@@ -31,7 +34,9 @@ void require_offered(const VkSwapchainCreateInfoKHR& info, const SurfaceState& s
              alpha, offer.supportedCompositeAlpha);
     }
     constexpr VkSwapchainCreateFlagsKHR known =
-        VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR | VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_EXT;
+        VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR | VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_EXT |
+        VK_SWAPCHAIN_CREATE_PRESENT_ID_2_BIT_KHR | VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR |
+        VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT;
     if ((info.flags & ~known) != 0) fail(invalid, "flags is {:#x}. Pass bits of {:#x}.", info.flags, known);
     if (std::ranges::none_of(state.formats(), [&](const VkSurfaceFormatKHR& each) {
             return each.format == info.imageFormat && each.colorSpace == info.imageColorSpace;
@@ -42,22 +47,29 @@ void require_offered(const VkSwapchainCreateInfoKHR& info, const SurfaceState& s
 }
 
 PresentMode offered_present_mode(VkPresentModeKHR wanted, const SurfaceState& state) {
+    const std::optional<PresentMode> mode = from_vulkan(wanted);
     std::vector<std::string> names;
-    for (const VkPresentModeKHR each : state.present_modes()) {
-        if (each == wanted) return static_cast<PresentMode>(each);
-        names.emplace_back(name_of(static_cast<PresentMode>(each)));
+    for (const PresentMode each : state.present_modes()) {
+        if (each == mode) return each;
+        names.emplace_back(name_of(each));
     }
-    const bool named = static_cast<std::uint32_t>(wanted) <= VK_PRESENT_MODE_FIFO_RELAXED_KHR;
     fail(ErrorCode::invalid, "this plane of {} {}has no present mode {}. Use one of: {}.", state.display.name,
-         named ? "cannot tear, so it " : "",
-         named ? std::string(name_of(static_cast<PresentMode>(wanted))) : std::to_string(wanted), joined(names));
+         mode && tears(*mode) ? "cannot tear, so it " : "", mode ? std::string(name_of(*mode)) : std::to_string(wanted),
+         joined(names));
 }
 
 void read_present_modes(SwapchainSetup& setup, const VkSwapchainCreateInfoKHR& info, const SurfaceState& state,
                         std::optional<PresentMode> forced) {
     Plan& plan = setup.plan;
-    setup.present_mode =
-        offered_present_mode(forced ? static_cast<VkPresentModeKHR>(*forced) : info.presentMode, state);
+    if (is_shared(from_vulkan(info.presentMode).value_or(PresentMode::fifo))) {
+        // Such an app acquires once, so it can neither be paced nor take turns in another mode.
+        if (forced)
+            log::warning("the app shares its image with the display, so DISPD_PRESENT_MODE has no effect on it.");
+        forced.reset();
+        plan.spec.pace = Pace::none;
+    }
+    setup.present_mode = offered_present_mode(forced ? to_vulkan(*forced) : info.presentMode, state);
+    setup.mode_is_forced = forced.has_value();
     plan.spec.present_modes = {setup.present_mode};
     plan.spec.image_count = forced ? std::max(info.minImageCount, images_needed(*forced)) : info.minImageCount;
     const auto* more = find_input<VkSwapchainPresentModesCreateInfoEXT>(

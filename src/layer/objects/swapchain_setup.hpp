@@ -11,6 +11,7 @@ struct SwapchainSetup {
     Plan plan;
     Framing framing;
     PresentMode present_mode = PresentMode::fifo;
+    bool mode_is_forced = false;  ///< By the user, and so the app cannot change it.
     bool counts_vblanks = false;
 };
 

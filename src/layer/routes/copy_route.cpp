@@ -62,10 +62,13 @@ std::unique_ptr<Route> copy_route(const Factory& factory, const Plan& plan, Form
     const DriverDevice& device = factory.device;
     ImageRecipe linear = plan.recipe;
     linear.tiling = VK_IMAGE_TILING_LINEAR;
-    if (device.can.is_cpu && device.can.external_memory && format == Format::xrgb8888 && needs_drawing(plan, format) &&
-        linear.supported(device)) {
+    const bool shared = plan.spec.shares_image();
+    if ((shared || (device.can.is_cpu && needs_drawing(plan, format))) && device.can.external_memory &&
+        format == Format::xrgb8888 && linear.supported(device)) {
         return cpu_copy_route(factory, plan);
     }
+    if (shared)
+        fail(ErrorCode::unsupported, "a shared image can be copied only from linear tiling into opaque XRGB8888.");
     return gpu_copy_route(factory, plan, format);
 }
 

@@ -29,7 +29,7 @@ private:
 [[nodiscard]] bool needs_drawing(const Plan& plan, Format format);
 
 [[nodiscard]] std::unique_ptr<Route> gpu_copy_route(const Factory& factory, const Plan& plan, Format format);
-/// Into XRGB8888, with a CPU driver.
+/// Into XRGB8888, from a linear image.
 [[nodiscard]] std::unique_ptr<Route> cpu_copy_route(const Factory& factory, const Plan& plan);
 
 }  // namespace dispd::layer

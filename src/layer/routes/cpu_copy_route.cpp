@@ -1,5 +1,6 @@
 // The copy path for a CPU driver, whose images are plain rows in plain memory. A loop over them is many times faster
-// than the copy shader is on such a driver.
+// than the copy shader is on such a driver. A shared image goes this way on any driver, as it must be copied while the
+// app's queues are not to hand.
 #include "device/picture.hpp"
 #include "layer/routes/copy_route.hpp"
 
@@ -20,7 +21,8 @@ public:
         VkSubresourceLayout rows{};
         device.vk.GetImageSubresourceLayout(device.handle, image.get(), &first, &rows);
         auto memory = allocate_memory(factory_, memory_needs(device, image.get()),
-                                      VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT, 0);
+                                      VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+                                      VK_MEMORY_PROPERTY_HOST_CACHED_BIT);
         void* address = nullptr;
         check(device.vk.MapMemory(device.handle, memory.handle.get(), 0, VK_WHOLE_SIZE, 0, &address), "map memory");
         add_image(std::move(image), std::move(memory));
@@ -31,6 +33,12 @@ public:
              .buffer = &buffer,
              .mapping = Mapping(buffer.fd.get(), static_cast<std::size_t>(buffer.layout.bytes), Access::read_write),
              .drawn = placement_.destination});
+    }
+
+    [[nodiscard]] bool has_commands() const override { return !factory_.device.can.is_cpu; }
+
+    void record(VkCommandBuffer commands, std::uint32_t, std::uint32_t, const Placement&) override {
+        barrier_to_host(factory_.device, commands);
     }
 
     [[nodiscard]] bool finishes_on_cpu() const override { return true; }

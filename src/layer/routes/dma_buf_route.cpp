@@ -103,6 +103,7 @@ public:
         };
         auto barrier =
             image_barrier(images[image].handle.get(), VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_IMAGE_LAYOUT_GENERAL);
+        if (spec.shares_image()) barrier.oldLayout = barrier.newLayout = VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR;
         barrier.srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT;
         barrier.srcQueueFamilyIndex = ours;
         barrier.dstQueueFamilyIndex = device.can.display_family;
@@ -179,6 +180,8 @@ std::vector<std::vector<std::uint64_t>> modifier_choices(const DriverDevice& dev
     std::vector<std::uint64_t> shared;
     std::vector<std::uint64_t> simple;
     for (const auto& each : shared_modifiers(device, *scanout, plan.recipe)) {
+        // The display reads a shared image at any time, with no barrier to resolve a compressed one.
+        if (plan.spec.shares_image() && each.drmFormatModifier != linear_modifier) continue;
         shared.push_back(each.drmFormatModifier);
         if (each.drmFormatModifierPlaneCount == 1) simple.push_back(each.drmFormatModifier);
     }

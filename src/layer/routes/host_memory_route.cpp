@@ -34,10 +34,7 @@ public:
     [[nodiscard]] bool has_commands() const override { return !factory_.device.can.is_cpu; }
 
     void record(VkCommandBuffer commands, std::uint32_t, std::uint32_t, const Placement&) override {
-        const VkMemoryBarrier to_host{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
-                                      VK_ACCESS_HOST_READ_BIT};
-        factory_.device.vk.CmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_HOST_BIT,
-                                              0, 1, &to_host, 0, nullptr, 0, nullptr);
+        barrier_to_host(factory_.device, commands);
     }
 };
 

@@ -76,6 +76,13 @@ Memory import_host_memory(const Factory& factory, const client::Image& buffer, c
     return memory;
 }
 
+void barrier_to_host(const DriverDevice& device, VkCommandBuffer commands) {
+    const VkMemoryBarrier to_host{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                  VK_ACCESS_HOST_READ_BIT};
+    device.vk.CmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1,
+                                 &to_host, 0, nullptr, 0, nullptr);
+}
+
 VkMemoryRequirements memory_needs(const DriverDevice& device, VkImage image) {
     VkMemoryRequirements needs{};
     device.vk.GetImageMemoryRequirements(device.handle, image, &needs);

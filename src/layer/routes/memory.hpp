@@ -23,6 +23,9 @@ struct Memory {
 [[nodiscard]] Memory import_host_memory(const Factory& factory, const client::Image& buffer,
                                         const VkMemoryRequirements& needs);
 
+/// Makes all that the queue has written visible to the CPU.
+void barrier_to_host(const DriverDevice& device, VkCommandBuffer commands);
+
 [[nodiscard]] VkMemoryRequirements memory_needs(const DriverDevice& device, VkImage image);
 [[nodiscard]] VkMemoryRequirements memory_needs(const DriverDevice& device, VkBuffer buffer);
 

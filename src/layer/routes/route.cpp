@@ -76,11 +76,21 @@ private:
 void Route::add(const client::Image& buffer) {
     buffers_.push_back(&buffer);
     attach(buffer);
+    if (spec.shares_image()) start_cpu_access(0);
 }
 
 void Route::begin_writes(std::uint32_t image) {
+    if (!spec.shares_image()) start_cpu_access(image);
+}
+
+void Route::end_writes(std::uint32_t image) {
+    cpu_writes_[image].reset();
+    if (spec.shares_image()) start_cpu_access(image);
+}
+
+void Route::start_cpu_access(std::uint32_t image) {
     // A route that finishes on the CPU writes to the buffer itself, and only then.
-    if (is_dma_buf_ && factory_.device.can.is_cpu && !finishes_on_cpu()) {
+    if (involves_cpu() && !finishes_on_cpu()) {
         cpu_writes_[image].emplace(buffers_[image]->fd.get(), Access::read_write);
     }
 }
@@ -125,7 +135,7 @@ OpenRoute open_route(client::Session& session, const Factory& factory, const Pla
         if (device.can.is_cpu && plan.display.uncached && !plan.forced_path) {
             fail(ErrorCode::unsupported, "a CPU driver draws slowly in the card's uncached memory.");
         }
-        if (is_another_cards(device, plan.display) && !plan.forced_path) {
+        if (is_another_cards(device, plan.display) && !plan.forced_path && !plan.spec.shares_image()) {
             fail(ErrorCode::unsupported,
                  "the display is on another card, and a discrete GPU draws faster in its own memory.");
         }

@@ -33,7 +33,10 @@ public:
     /// These bracket the time in which the driver may write to an image's buffer. If it does so with the CPU, the
     /// kernel must be told, or the display may scan out what the caches have not written back yet.
     void begin_writes(std::uint32_t image);
-    void end_writes(std::uint32_t image) { cpu_writes_[image].reset(); }
+    /// For a shared image that time never ends, so this only tells the kernel of the writes so far.
+    void end_writes(std::uint32_t image);
+    /// Whether finish() or end_writes() has anything to do.
+    [[nodiscard]] bool involves_cpu() const { return finishes_on_cpu() || (is_dma_buf_ && factory_.device.can.is_cpu); }
 
     /// Whether a present has commands to run after the app's.
     [[nodiscard]] virtual bool has_commands() const { return false; }
@@ -60,6 +63,8 @@ protected:
     std::vector<const client::Image*> buffers_;
 
 private:
+    void start_cpu_access(std::uint32_t image);
+
     std::array<std::optional<CpuAccess>, max_images> cpu_writes_;
 };
 

@@ -1,5 +1,6 @@
 #include "layer/vulkan/conventions.hpp"
 
+#include <array>
 #include <new>
 #include <system_error>
 
@@ -7,6 +8,15 @@
 
 namespace dispd::layer {
 namespace {
+
+/// In the order of PresentMode.
+constexpr std::array vulkan_present_modes{VK_PRESENT_MODE_IMMEDIATE_KHR,
+                                          VK_PRESENT_MODE_MAILBOX_KHR,
+                                          VK_PRESENT_MODE_FIFO_KHR,
+                                          VK_PRESENT_MODE_FIFO_RELAXED_KHR,
+                                          VK_PRESENT_MODE_FIFO_LATEST_READY_EXT,
+                                          VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
+                                          VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR};
 
 std::string explain(VkResult result) {
     switch (result) {
@@ -68,6 +78,16 @@ VkResult report(const char* command, Results results) noexcept {
         return results.other;
     }
     return VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
+VkPresentModeKHR to_vulkan(PresentMode mode) {
+    return vulkan_present_modes.at(static_cast<std::size_t>(mode));
+}
+
+std::optional<PresentMode> from_vulkan(VkPresentModeKHR mode) {
+    const auto* found = std::ranges::find(vulkan_present_modes, mode);
+    if (found == vulkan_present_modes.end()) return {};
+    return static_cast<PresentMode>(found - vulkan_present_modes.begin());
 }
 
 Transform transform_from(VkSurfaceTransformFlagBitsKHR bit, const char* member) {

@@ -1,14 +1,14 @@
 // The conventions of the Vulkan API in C++ terms: results, pNext chains, counted arrays and handles.
 #pragma once
 
-#include <vulkan/vulkan_core.h>
-
 #include <algorithm>
 #include <bit>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
 #include "base/error.hpp"
+#include "layer/vulkan/newer.hpp"
 #include "present/geometry.hpp"
 
 namespace dispd::layer {
@@ -116,6 +116,10 @@ template <typename Object, typename Handle>
     return static_cast<VkSurfaceTransformFlagBitsKHR>(1U << static_cast<unsigned>(transform));
 }
 
+[[nodiscard]] VkPresentModeKHR to_vulkan(PresentMode mode);
+/// Nothing for one that dispd does not know.
+[[nodiscard]] std::optional<PresentMode> from_vulkan(VkPresentModeKHR mode);
+
 /// The eight transforms and INHERIT. What a plane cannot do, the copy pass does.
 inline constexpr VkSurfaceTransformFlagsKHR every_transform = 0x1ff;
 
@@ -124,6 +128,17 @@ inline constexpr VkSurfaceTransformFlagsKHR every_transform = 0x1ff;
 
 /// Timeouts too long to add to the clock mean for ever, which is Duration::max().
 [[nodiscard]] Duration timeout_from(std::uint64_t nanoseconds);
+
+/// A time or an interval of the app's, cut down so that sums of a few cannot overflow.
+[[nodiscard]] constexpr Duration duration_from(std::uint64_t nanoseconds) {
+    return Duration(static_cast<Duration::rep>(std::min<std::uint64_t>(nanoseconds, Duration::max().count() / 2)));
+}
+[[nodiscard]] constexpr std::uint64_t nanoseconds_of(Duration duration) {
+    return static_cast<std::uint64_t>(std::max(duration, Duration::zero()).count());
+}
+[[nodiscard]] constexpr std::uint64_t nanoseconds_of(Time time) {
+    return nanoseconds_of(time.time_since_epoch());
+}
 
 /// A timeout that is spread over several waits.
 class Deadline {

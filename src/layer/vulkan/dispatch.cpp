@@ -6,10 +6,16 @@ namespace dispd::layer {
 // A command that was promoted may be there under its extension's name alone.
 #define DISPD_LOAD_ALIAS(name, suffix) \
     if (const auto alias = lookup(handle, "vk" #name #suffix)) this->name = reinterpret_cast<PFN_vk##name>(alias);
+#define DISPD_LOAD_PROMOTED(name) \
+    if (name##EXT == nullptr) name##EXT = reinterpret_cast<PFN_vk##name##EXT>(lookup(handle, "vk" #name "KHR"));
 
-void InstanceCommands::load(PFN_vkGetInstanceProcAddr lookup, VkInstance handle) {
+void InstanceCommands::load(PFN_vkGetInstanceProcAddr lookup, PFN_vkGetInstanceProcAddr physical_lookup,
+                            VkInstance handle) {
     GetInstanceProcAddr = lookup;
+    GetPhysicalDeviceProcAddr = physical_lookup;
     DISPD_INSTANCE_COMMANDS(DISPD_LOAD)
+    if (physical_lookup != nullptr) lookup = physical_lookup;
+    DISPD_LOAD(GetPhysicalDeviceCalibrateableTimeDomainsKHR)
 }
 
 void DeviceCommands::load(PFN_vkGetDeviceProcAddr lookup, VkDevice handle) {
@@ -20,9 +26,12 @@ void DeviceCommands::load(PFN_vkGetDeviceProcAddr lookup, VkDevice handle) {
     DISPD_LOAD_ALIAS(SetPrivateData, EXT)
     DISPD_LOAD_ALIAS(GetPrivateData, EXT)
     DISPD_LOAD_ALIAS(DestroyPrivateDataSlot, EXT)
+    DISPD_LOAD_PROMOTED(ReleaseSwapchainImages)
+    DISPD_LOAD_PROMOTED(GetCalibratedTimestamps)
 }
 
 #undef DISPD_LOAD
 #undef DISPD_LOAD_ALIAS
+#undef DISPD_LOAD_PROMOTED
 
 }  // namespace dispd::layer

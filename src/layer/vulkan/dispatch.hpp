@@ -1,7 +1,7 @@
 // The commands of whatever lies below the layer. One that is null there is null here.
 #pragma once
 
-#include <vulkan/vulkan_core.h>
+#include "layer/vulkan/newer.hpp"
 
 // clang-format off
 #define DISPD_INSTANCE_COMMANDS(X) \
@@ -14,7 +14,7 @@
     X(GetPhysicalDeviceSurfaceCapabilitiesKHR) X(GetPhysicalDeviceSurfaceCapabilities2KHR) \
     X(GetPhysicalDeviceSurfaceFormatsKHR) X(GetPhysicalDeviceSurfaceFormats2KHR) \
     X(GetPhysicalDeviceSurfacePresentModesKHR) X(GetPhysicalDevicePresentRectanglesKHR) \
-    X(CreateHeadlessSurfaceEXT)
+    X(CreateHeadlessSurfaceEXT) X(GetPhysicalDeviceCalibrateableTimeDomainsEXT)
 
 #define DISPD_DEVICE_COMMANDS(X) \
     X(DestroyDevice) X(GetDeviceQueue) X(GetDeviceQueue2) X(DeviceWaitIdle) X(QueueSubmit) X(QueueSubmit2) \
@@ -35,7 +35,9 @@
     X(ReleaseSwapchainImagesEXT) X(SetHdrMetadataEXT) X(GetRefreshCycleDurationGOOGLE) \
     X(GetPastPresentationTimingGOOGLE) X(SetPrivateData) X(GetPrivateData) X(DestroyPrivateDataSlot) \
     X(SetDebugUtilsObjectNameEXT) X(SetDebugUtilsObjectTagEXT) X(DebugMarkerSetObjectNameEXT) \
-    X(DebugMarkerSetObjectTagEXT)
+    X(DebugMarkerSetObjectTagEXT) X(GetSwapchainStatusKHR) X(WaitForPresent2KHR) X(GetCalibratedTimestampsEXT) \
+    X(SetSwapchainPresentTimingQueueSizeEXT) X(GetSwapchainTimingPropertiesEXT) \
+    X(GetSwapchainTimeDomainPropertiesEXT) X(GetPastPresentationTimingEXT)
 // clang-format on
 
 namespace dispd::layer {
@@ -43,11 +45,12 @@ namespace dispd::layer {
 #define DISPD_DECLARE(name) PFN_vk##name name = nullptr;
 
 struct InstanceCommands {
-    void load(PFN_vkGetInstanceProcAddr lookup, VkInstance instance);
+    void load(PFN_vkGetInstanceProcAddr lookup, PFN_vkGetInstanceProcAddr physical_lookup, VkInstance instance);
 
     PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
     PFN_vkGetInstanceProcAddr GetPhysicalDeviceProcAddr = nullptr;  ///< For commands that are newer than the loader.
     DISPD_INSTANCE_COMMANDS(DISPD_DECLARE)
+    DISPD_DECLARE(GetPhysicalDeviceCalibrateableTimeDomainsKHR)
 };
 
 struct DeviceCommands {

@@ -15,6 +15,7 @@ struct Abilities {
     bool is_cpu = false;
     bool external_memory = false;  ///< With all else of Vulkan 1.1 that sharing and aliasing need.
     bool format_lists = false;
+    bool shared_layout = false;  ///< It takes VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR.
     bool dma_buf = false;
     bool modifiers = false;
     bool host_memory = false;         ///< It imports mapped memory, a page at a time.

@@ -33,13 +33,15 @@ Chain::Chain(EventLoop& loop, Listener& client, protocol::Handle handle, Swapcha
       id_(id),
       spec_(std::move(spec)),
       mode_(spec_.mode),
+      vrr_(spec_.vrr),
       buffers_(std::move(buffers)),
       images_(buffers_.images.size()),
       could_start_(loop.now()) {
     for (std::uint32_t image = 0; image < images_.size(); ++image) {
         images_[image].fence_watch = std::make_unique<FdWatch>(loop, [this, image] { fence_signalled(image); });
     }
-    for (const PresentMode mode : all_present_modes) {
+    for (const PresentMode mode :
+         spec_.shares_image() ? shared_present_modes : std::span<const PresentMode>(all_present_modes)) {
         if (!spec_.present_modes.has(latest_mode_)) latest_mode_ = mode;
     }
 }
@@ -64,7 +66,12 @@ SwapchainStatus Chain::status() const {
 
 void Chain::set_mode(Mode mode) {
     if (std::exchange(mode_, mode).refresh == mode.refresh || client_ == nullptr) return;
-    client_->tell(protocol::Retimed{handle_, mode.refresh});
+    client_->tell(protocol::Retimed{handle_, mode.refresh, vrr_});
+}
+
+void Chain::set_vrr(bool vrr) {
+    if (std::exchange(vrr_, vrr) == vrr || client_ == nullptr) return;
+    client_->tell(protocol::Retimed{handle_, mode_.refresh, vrr});
 }
 
 std::optional<HdrMetadata> Chain::hdr() const {
@@ -73,11 +80,9 @@ std::optional<HdrMetadata> Chain::hdr() const {
 }
 
 PlaneState Chain::plane_state(const FrameRequest& frame) const {
-    return {buffers_.images[frame.image],
-            frame.placement.value_or(spec_.placement),
-            spec_.blend,
-            spec_.global_alpha,
-            frame.damage,
+    return {buffers_.images[frame.image], frame.placement.value_or(spec_.placement), spec_.blend, spec_.global_alpha,
+            // Without damage, the device would find nothing new in the buffer that it is showing.
+            spec_.shares_image() ? frame.damage.value_or(Rect{0, 0, layout().extent}) : frame.damage,
             images_[frame.image].fence.get()};
 }
 
@@ -109,6 +114,9 @@ void Chain::check(const FrameRequest& frame) const {
 
 bool Chain::accept(const FrameRequest& frame, UniqueFd fence) {
     check(frame);
+    if (fence && spec_.shares_image()) {
+        dispd::fail(ErrorCode::invalid, "a shared image takes no fence. Wait for its rendering, and then present it.");
+    }
     ImageState& image = images_[frame.image];
     const bool ready = !fence || signalled(fence.get());
     if (ready) {
@@ -118,7 +126,7 @@ bool Chain::accept(const FrameRequest& frame, UniqueFd fence) {
         image.started = could_start_;
     }
     image.fence = std::move(fence);
-    image.with_client = false;
+    image.with_client = spec_.shares_image();
     latest_mode_ = frame.mode;
     go_ahead_at_.reset();
     ++frames_.presented;
@@ -134,7 +142,7 @@ void Chain::fence_signalled(std::uint32_t image) {
 
 void Chain::report(const std::optional<FrameResult>& result, std::optional<std::uint32_t> image) {
     if (result) count_frame(frames_, *result);
-    if (image && !give_back(*image)) image.reset();
+    if (image && (spec_.shares_image() || !give_back(*image))) image.reset();
     if (client_ != nullptr && (result || image)) client_->tell(protocol::FrameNews{handle_, result, image});
 }
 
@@ -188,7 +196,8 @@ void Chain::copier_finished() {
 }
 
 std::optional<Time> Chain::pace(std::optional<Time> latch, Duration available) {
-    const bool in_fifo = latest_mode_ == PresentMode::fifo || latest_mode_ == PresentMode::fifo_relaxed;
+    const bool in_fifo = latest_mode_ == PresentMode::fifo || latest_mode_ == PresentMode::fifo_relaxed ||
+                         latest_mode_ == PresentMode::fifo_latest_ready;
     if (const auto lead = pacer_.lead(available); lead && in_fifo) {
         if (!latch) return {};
         if (!go_ahead_at_) go_ahead_at_ = *latch - *lead;

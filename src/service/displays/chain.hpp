@@ -48,6 +48,8 @@ public:
     /// The mode that its frames are shown in: that of spec(), or the same size at a rate that the monitor has.
     [[nodiscard]] Mode mode() const { return mode_; }
     void set_mode(Mode mode);
+    /// Whether its frames are shown at a rate that varies.
+    void set_vrr(bool vrr);
     [[nodiscard]] std::optional<HdrMetadata> hdr() const;
     void set_hdr_metadata(const HdrMetadata& metadata) { hdr_ = metadata; }
     [[nodiscard]] PlaneState plane_state(const FrameRequest& frame) const;
@@ -112,6 +114,7 @@ private:
     SwapchainId id_;
     SwapchainSpec spec_;
     Mode mode_;
+    bool vrr_;
     HdrMetadata hdr_;
     ChainBuffers buffers_;
     std::vector<ImageState> images_;

@@ -16,9 +16,9 @@ Chain* PlaneQueue::find(SwapchainId swapchain) const {
 }
 
 void PlaneQueue::attach(std::shared_ptr<Chain> chain) {
-    std::size_t images = chain->spec().image_count;
-    for (const auto& other : chains_) images += other->spec().image_count;
-    queue_.reserve(images);
+    std::size_t frames = std::max(chain->spec().image_count, 2U);
+    for (const auto& other : chains_) frames += std::max(other->spec().image_count, 2U);
+    queue_.reserve(frames);
     chains_.push_back(std::move(chain));
 }
 
@@ -40,6 +40,7 @@ void PlaneQueue::present(Chain& chain, FrameRequest request, UniqueFd fence) {
         request.presented = now;
     }
     if (request.not_before) request.not_before = std::clamp(*request.not_before, now, now + time_horizon);
+    if (auto& interval = request.after_previous) interval = std::clamp(*interval, Duration(), time_horizon);
     if (request.damage && !contains(chain.spec().buffers.extent, *request.damage)) request.damage.reset();
 
     Frame frame{chain.id(), request};
@@ -104,6 +105,7 @@ void PlaneQueue::copy_next(Time started) {
 void PlaneQueue::finish_copy(SwapchainId swapchain, Vblank vblank) {
     if (!copying_ || copying_->swapchain != swapchain) return;
     const Frame frame = *std::exchange(copying_, {});
+    queue_.appeared(loop_.now());
     last_update_ = vblank;
     finish(frame,
            {.outcome = Outcome::torn, .committed = committed_, .finished = loop_.now(), .vblank = vblank.counter},
@@ -113,6 +115,7 @@ void PlaneQueue::finish_copy(SwapchainId swapchain, Vblank vblank) {
 void PlaneQueue::complete(Outcome outcome, Time time, Vblank vblank, const Buffer* on_screen) {
     std::optional<Shown> before = pending_ ? std::exchange(shown_, committed()) : shown_;
     if (const auto frame = std::exchange(pending_, {})) {
+        queue_.appeared(time);
         last_update_ = vblank;
         std::optional<std::uint32_t> freed;
         if (before && before->swapchain == frame->swapchain) freed = std::exchange(before, {})->image;
@@ -148,6 +151,7 @@ void PlaneQueue::give_up(const Frame& frame, Outcome outcome) {
 }
 
 void PlaneQueue::finish(const Frame& frame, FrameResult result, std::optional<std::uint32_t> freed_image) {
+    if (frame.repeat) return;
     result.id = frame.request.id;
     result.presented = frame.request.presented;
     result.ready = frame.ready.value_or(result.finished);

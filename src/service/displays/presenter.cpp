@@ -180,9 +180,12 @@ std::optional<Time> Presenter::prime(Time now, Time wake) {
 }
 
 void Presenter::advance(const FlipPlan& plan) {
+    // A panel that waits for the flip shows it at once, whichever vblank was predicted.
+    const Time shown =
+        stage_.scene().vrr ? std::max(loop_.now(), plan.commit) : std::max(plan.target->time, plan.commit);
     PlaneSet due;
     for (std::size_t index = 0; index < max_planes; ++index) {
-        due[index] = stage_.planes()[index].has_frame_for(std::max(plan.target->time, plan.commit));
+        due[index] = stage_.planes()[index].has_frame_for(shown);
     }
     if (due.none()) return;
 
@@ -195,7 +198,9 @@ void Presenter::advance(const FlipPlan& plan) {
         return;
     }
     if (life_.state() != DisplayLife::State::showing) {
-        for (PlaneState& plane : scene.planes) plane.damage.reset();
+        for (PlaneState& plane : scene.planes) {
+            if (plane.damage) plane.damage = Rect{0, 0, plane.buffer->layout().extent};
+        }
     }
     commit(scene, Flip::at_vblank, &plan);
 }

@@ -164,6 +164,7 @@ Scene Stage::take(PlaneSet planes, Time committed) {
         if (index == 0 || fresh) picture_.author = chain.peer().uid;
         picture_.wanted_mode = chain.spec().mode;
         place_frame(scene, chain, plane.next_request());
+        plane.next_chain().set_vrr(scene.vrr);
         plane.take_next(committed);
     }
     picture_.scene = scene;

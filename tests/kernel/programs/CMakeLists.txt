@@ -24,3 +24,6 @@ endif()
 add_executable(frame-app frame_app.cpp wayland_window.cpp)
 target_include_directories(frame-app SYSTEM PRIVATE ${generated})
 target_link_libraries(frame-app PRIVATE dispd_vkapp PkgConfig::WAYLAND)
+
+add_executable(shared-app shared_app.cpp)
+target_link_libraries(shared-app PRIVATE dispd_vkapp)
