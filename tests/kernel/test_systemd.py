@@ -83,6 +83,13 @@ def test_unprivileged_kiosk_app_is_on_screen(guest):
     assert {"dispd.service", "dispd.socket", "dispd-kiosk@dispd-demo.service"} <= set(case.text("at-boot").split())
 
 
+@pytest.mark.parametrize("name", ["app-killed", "daemon-killed"])
+def test_keys_behind_the_kiosk_reach_no_login_prompt(guest, name):
+    prompt, drain = guest.case("kiosk").text("tty1").split()
+    assert prompt == "0" and drain != "0"
+    assert guest.case(name).text("tty1").split() == [prompt, drain]
+
+
 def test_kiosk_command_takes_a_path_and_arguments(guest):
     case = guest.case("own-command")
     assert_is_running(case, "shop", assert_is_the_pattern)
@@ -124,7 +131,7 @@ def test_sandbox_admits_the_nodes_of_gpu_vendors_and_no_others(guest):
     assert guest.case("faults").text("nodes").split() == ["nvidiactl", "nvidia0", "mali0"]
 
 
-def test_stopping_the_units_brings_the_console_back(guest):
+def test_stopping_the_units_brings_the_console_and_its_prompt_back(guest):
     case = guest.case("stop")
     assert case.text("result").split() == ["success", "success"]
     assert_console_works(case)

@@ -15,6 +15,10 @@ frames_shown() { [[ $(ctl metrics) =~ frames_shown_total[{][^}]*Virtual-1\"[}]\ 
 shown_more_than() { pause 0.1 && (($(frames_shown) > $1)); }
 more_frames() { wait_for 10 shown_more_than $(($(frames_shown) + 5)); }
 
+note_tty1() { echo "$(main_pid getty@tty1) $(main_pid dispd-console)" >tty1; }
+# TIOCSTI
+type_on_tty1() { perl -e 'ioctl STDIN, 0x5412, $_ or die for split //, shift' "$1" </dev/tty1; }
+
 # Two pictures, so that a live app can be told from the last frame of a dead one.
 look() {
   more_frames
@@ -47,7 +51,7 @@ install_dispd() {
   printf '[Service]\nEnvironment="KIOSK_COMMAND=/usr/local/bin/dispctl test --count 100000"\n' \
     >/etc/systemd/system/dispd-kiosk@shop.service.d/override.conf
   systemctl daemon-reload
-  systemd-analyze verify --man=no dispd.service dispd.socket $kiosk.service &>findings
+  systemd-analyze verify --man=no dispd.service dispd.socket dispd-console.service $kiosk.service &>findings
 }
 
 doctor_without_the_daemon() {
@@ -82,11 +86,13 @@ activation() {
 }
 
 start_kiosk() {
-  systemctl mask --now getty@tty1 autovt@tty1
+  systemctl start getty@tty1
   systemctl enable --now dispd $kiosk
   ls /etc/systemd/system/{multi-user,sockets}.target.wants >at-boot
   wait_for 10 metric_is 'app="dispd-demo"'
   look kiosk
+  note_tty1
+  type_on_tty1 $'root\n\003\004\032'
   cp "/proc/$(main_pid $kiosk)/status" app-status
 }
 
@@ -99,6 +105,7 @@ kill_unit() {
   pause 1  # only to save the emulator from polling
   wait_for 10 restarted "$1" "$pid"
   look back
+  note_tty1
 }
 
 own_command() {
@@ -153,6 +160,8 @@ faults_in_the_sandbox() {
 stop_everything() {
   systemctl stop $kiosk dispd.socket dispd.service
   systemctl show --property Result --value dispd $kiosk >result
+  wait_for 10 restarted getty@tty1 0
+  systemctl stop getty@tty1
   vt_mode >vt-mode
   try_console console
 }
