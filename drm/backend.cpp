@@ -11,6 +11,48 @@
 namespace dispd::drm {
 namespace {
 
+std::string path_of(CardMonitor::CardNumber number) {
+    return formatted("/dev/dri/card{}", static_cast<unsigned>(number));
+}
+
+struct Finding {
+    CardSurvey survey;
+    std::optional<Error> problem;
+};
+
+/// A card to survey. If this user may not open it, the seat manager lends it for as long as this lives.
+class Candidate {
+public:
+    Candidate(const Commons& commons, std::string path) : path_(std::move(path)) {
+        if (!needs_manager(path_)) return;
+        try {
+            seat_ = commons.seat();
+            if (seat_->is_managed()) lent_ = seat_->open_card(path_);
+        } catch (const Error& error) {
+            log::info("{}", error.what());
+        }
+    }
+    Candidate(const Candidate&) = delete;
+    Candidate& operator=(const Candidate&) = delete;
+    ~Candidate() {
+        if (seat_) seat_->close_card(path_);
+    }
+
+    /// Blocks. For any thread, once.
+    [[nodiscard]] Finding examine() {
+        try {
+            return {.survey = survey_card(path_, lent_ ? std::move(lent_) : open_card_node(path_))};
+        } catch (...) {
+            return {.problem = current_error()};
+        }
+    }
+
+private:
+    std::string path_;
+    std::shared_ptr<Seat> seat_;
+    UniqueFd lent_;
+};
+
 class KmsBackend final : public Backend, CardMonitor::Listener {
 public:
     explicit KmsBackend(EventLoop& loop) : loop_(loop) {}
@@ -21,7 +63,8 @@ public:
         monitor_.emplace(loop_, static_cast<CardMonitor::Listener&>(*this));
         for (const CardNumber number : monitor_->list_cards()) {
             Slot& slot = *(slots_[number] = std::make_shared<Slot>());
-            admit(slot, examine(number));
+            Finding finding = Candidate(commons_, path_of(number)).examine();
+            admit(slot, std::move(finding));
         }
     }
 
@@ -42,11 +85,6 @@ public:
 private:
     using CardNumber = CardMonitor::CardNumber;
 
-    struct Finding {
-        CardSurvey survey;
-        std::optional<Error> problem;
-    };
-
     /// A card that the kernel has, usable or not.
     struct Slot {
         std::shared_ptr<Card> card;
@@ -54,14 +92,6 @@ private:
         bool examining = false;
         bool changed_meanwhile = false;
     };
-
-    [[nodiscard]] static Finding examine(CardNumber number) {
-        try {
-            return {.survey = survey_card(formatted("/dev/dri/card{}", static_cast<unsigned>(number)))};
-        } catch (...) {
-            return {.problem = current_error()};
-        }
-    }
 
     void admit(Slot& slot, Finding finding) {
         slot.problem = std::move(finding.problem);
@@ -81,8 +111,11 @@ private:
         slot->changed_meanwhile = slot->examining;
         if (std::exchange(slot->examining, true)) return;
         auto finding = std::make_shared<Finding>();
-        loop_.offload([finding, number] { *finding = examine(number); },
-                      [this, finding, number, weak = std::weak_ptr(slot)] {
+        auto candidate = std::make_shared<std::optional<Candidate>>(std::in_place, commons_, path_of(number));
+        loop_.offload([finding, candidate] { *finding = (*candidate)->examine(); },
+                      [this, finding, candidate, number, weak = std::weak_ptr(slot)] {
+                          // The loan ends first, since a new output may be claimed at once.
+                          candidate->reset();
                           // The slot goes with its card, and with the backend.
                           const auto same = weak.lock();
                           if (!same) return;

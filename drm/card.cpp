@@ -30,8 +30,8 @@ std::vector<Connector> probe_card(const std::string& path, TransientMaster& mast
 
 }  // namespace
 
-CardSurvey survey_card(const std::string& path) {
-    const CardFile file(path, open_card_node(path));
+CardSurvey survey_card(const std::string& path, UniqueFd card) {
+    const CardFile file(path, std::move(card));
     // Where letting go blanks the screen, it is left to the closing, at which the kernel puts the console back.
     if (!quirks_of(file.driver()).blanks_on_master_drop) drmDropMaster(file.fd());
     CardSurvey survey{.hardware = read_hardware(file)};
@@ -129,11 +129,11 @@ void Card::probe(bool hotplug) {
             log::info("cannot probe {}: {}", path, current_error().what());
         }
     };
+    access_.set_probing(true);
     loop_.offload(std::move(work), [found, weak = weak_from_this()] {
         if (const auto card = weak.lock()) card->finish_probe(std::move(*found));
     });
     hotplug_ = false;
-    access_.set_probing(true);
 }
 
 void Card::finish_probe(std::optional<Sighting> sighting) {

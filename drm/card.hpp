@@ -12,7 +12,7 @@ struct CardSurvey {
 };
 
 /// Blocks. Throws Error.
-[[nodiscard]] CardSurvey survey_card(const std::string& path);
+[[nodiscard]] CardSurvey survey_card(const std::string& path, UniqueFd card);
 
 class Card final : CardAccess::Listener, public std::enable_shared_from_this<Card> {
 public:

@@ -68,6 +68,11 @@ CardAccess::CardAccess(EventLoop& loop, const Hardware& hardware, Commons& commo
       master_watch_(loop, [this] { read_events(master_->fd()); }),
       resume_timer_(loop, [this] { resume(); }) {}
 
+CardAccess::~CardAccess() {
+    // The card can go during a probe.
+    if (claimed_to_probe_) --commons_.claimed_cards;
+}
+
 int CardAccess::query_fd() {
     if (master_) return master_->fd();
     if (opening_blanks()) return -1;
@@ -121,6 +126,10 @@ void CardAccess::claim(UniqueFd adopted) {
 }
 
 std::shared_ptr<CardFile> CardAccess::open_as_master() {
+    if (needs_manager(path_)) {
+        seat_ = commons_.seat();
+        if (seat_->is_managed()) return open_through_manager();
+    }
     // Opening a seat changes the VT's mode, so first make sure that no other program would be disturbed.
     auto file = open_free_card();
     try {
@@ -132,6 +141,10 @@ std::shared_ptr<CardFile> CardAccess::open_as_master() {
     if (!seat_->is_managed()) return file;
 
     drmDropMaster(file->fd());
+    return open_through_manager();
+}
+
+std::shared_ptr<CardFile> CardAccess::open_through_manager() {
     UniqueFd managed = seat_->open_card(path_);
     if (drmIsMaster(managed.get()) == 0) throw busy_error();
     return std::make_shared<CardFile>(path_, std::move(managed));
@@ -165,6 +178,18 @@ Error CardAccess::busy_error() {
         });
     }
     return holder_->error.value_or(unnamed_held_error(path_));
+}
+
+void CardAccess::set_probing(bool probing) {
+    probing_ = probing;
+    if (std::exchange(claimed_to_probe_, false)) release();
+    if (!probing || claims_ > 0 || !needs_manager(path_)) return;
+    try {
+        claim({});
+        claimed_to_probe_ = true;
+    } catch (const Error& error) {
+        log::debug("{}", error.what());
+    }
 }
 
 void CardAccess::release() {

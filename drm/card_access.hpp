@@ -37,6 +37,7 @@ public:
     };
 
     CardAccess(EventLoop& loop, const Hardware& hardware, Commons& commons, Listener& listener);
+    ~CardAccess();
 
     /// A number that no other output of the card has had, to tell its events by.
     [[nodiscard]] std::uint32_t new_serial() { return ++serials_; }
@@ -60,12 +61,14 @@ public:
 
     /// While the worker probes, any query about a connector would wait for it.
     [[nodiscard]] bool probing() const { return probing_; }
-    void set_probing(bool probing) { probing_ = probing; }
+    /// A card that only the seat manager may open is claimed meanwhile.
+    void set_probing(bool probing);
     [[nodiscard]] const std::shared_ptr<TransientMaster>& transient_master() const { return transient_; }
 
 private:
     [[nodiscard]] std::shared_ptr<CardFile> open_as_master();
     [[nodiscard]] std::shared_ptr<CardFile> open_free_card();
+    [[nodiscard]] std::shared_ptr<CardFile> open_through_manager();
     [[nodiscard]] Error busy_error();
     /// Whether to wait here could cost another card a frame.
     [[nodiscard]] bool others_are_showing() const { return commons_.claimed_cards > (claims_ > 0 ? 1U : 0U); }
@@ -81,6 +84,7 @@ private:
     Listener& listener_;
     std::uint32_t serials_ = 0;
     bool probing_ = false;
+    bool claimed_to_probe_ = false;
     std::shared_ptr<TransientMaster> transient_ = std::make_shared<TransientMaster>();
 
     /// What the worker last found out about another master.

@@ -150,6 +150,11 @@ private:
 
 }  // namespace
 
+bool needs_manager(const std::string& card_path) {
+    return faccessat(AT_FDCWD, card_path.c_str(), R_OK | W_OK, AT_EACCESS) != 0 && errno == EACCES &&
+           manager_is_likely();
+}
+
 std::shared_ptr<Seat> open_managed_seat(EventLoop& loop, const Seat::Switched& switched) {
     if (!manager_is_likely()) return nullptr;
     try {

@@ -28,6 +28,9 @@ public:
 /// The managed seat if there is one, and else the VT that is in front now. Throws Error.
 [[nodiscard]] std::shared_ptr<Seat> open_seat(EventLoop& loop, const Seat::Switched& switched);
 
+/// Whether this user may not open the card, and a manager might do it for them.
+[[nodiscard]] bool needs_manager(const std::string& card_path);
+
 /// A seat from seatd or logind, through libseat. Null if neither has one for this process.
 [[nodiscard]] std::shared_ptr<Seat> open_managed_seat(EventLoop& loop, const Seat::Switched& switched);
 

@@ -10,12 +10,7 @@ export DISPD_DISPLAY=Virtual-1
 alice=(setpriv --reuid 2001 --regid 2001 --groups video)
 bob=(setpriv --reuid 2002 --regid 2002 --groups video)
 stranger=(setpriv --reuid 2003 --regid 2003 --clear-groups)
-# The build may lie in root's home. The guest has its own copy of any change.
-folder=$BUILD
-while [[ $folder ]]; do
-  chmod a+x "$folder"
-  folder=${folder%/*}
-done
+open_up_the_build
 
 control_as() {
   local name=$1

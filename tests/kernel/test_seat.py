@@ -43,3 +43,12 @@ def test_card_is_opened_directly_and_nothing_is_forked_when_seatd_has_gone(guest
     case = guest.case("stale-socket")
     assert case.text("master").split() == ["cpu-app"]
     assert case.text("children") == ""
+
+
+def test_seat_is_enough_for_a_user_who_may_not_open_the_card(guest):
+    case = guest.case("only-seatd")
+    assert frame_in(case.picture("alone.png")) and frame_in(case.picture("daemon.png"))
+    assert [display["connected"] for display in case.json("list.json")["displays"]] == [True, True]
+    assert_console_works(case, "idle")
+    assert_console_works(case)
+    assert "no permission to open /dev/dri/card0" in case.text("stranger.log")

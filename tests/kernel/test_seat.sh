@@ -8,7 +8,7 @@ export DISPD_DISPLAY=$VIRTIO
 
 start_seatd() {
   rm -f /run/seatd.sock
-  start seatd seatd
+  start seatd seatd "$@"
   wait_for 30 test -S /run/seatd.sock
 }
 
@@ -63,7 +63,34 @@ stale_socket() {
   cat /proc/"$app_pid"/task/*/children >children
 }
 
+# The user is in seatd's group, and in no other.
+only_through_seatd() {
+  local user=(setpriv --reuid 2001 --regid 2001 --groups audio)
+  open_up_the_build
+  chmod a+w "${DISPD_SOCKET%/*}"
+  chmod 600 /dev/dri/card0
+  start_seatd -g audio
+  attempt stranger setpriv --reuid 2002 --regid 2002 --clear-groups cpu-app --frames 1
+  start_app alone "${user[@]}" cpu-app
+  snapshot alone
+  stop alone KILL
+  rm -f "$DISPD_SOCKET"
+  start daemon "${user[@]}" dispd
+  wait_for 30 test -S "$DISPD_SOCKET"
+  plug Virtual-2 on
+  pause 0.3
+  dispctl list --json >list.json
+  plug Virtual-2 detect
+  pause 0.3
+  try_console idle
+  start_app app cpu-app
+  snapshot daemon
+  stop daemon
+  try_console console
+}
+
 run_case switch-vt switch_vt
 run_case in-app kill_app_with_service
 run_case from-vt start_from_a_vt
 run_case stale-socket stale_socket
+run_case only-seatd only_through_seatd

@@ -31,6 +31,15 @@ attempt() {
   echo "$status" >"$name.status"
 }
 
+# For other users: the build may lie in root's home. The guest has its own copy of any change.
+open_up_the_build() {
+  local folder=$BUILD
+  while [[ $folder ]]; do
+    chmod a+x "$folder"
+    folder=${folder%/*}
+  done
+}
+
 # plug DISPLAY on|off|detect
 plug() {
   local connector=(/sys/class/drm/card*-"$1")
