@@ -4,6 +4,7 @@
 // The kernel asks leave with a signal (VT_PROCESS), and this code runs inside apps, whose handlers are their own. So a
 // thread waits for SIGURG in sigwaitinfo(). The kernel offers the signal first to the thread that set the mode, and a
 // program that meets one all the same ignores it by default. If that thread dies, the kernel resets the VT by itself.
+// As the wait ends the kernel may wake one other thread for nothing, which can see an EINTR, as it would after SIGCONT.
 #pragma once
 
 #include <atomic>

@@ -17,7 +17,7 @@ namespace {
 void switch_vt(int number) {
     const UniqueFd console(open("/dev/tty0", O_RDWR | O_CLOEXEC | O_NOCTTY));
     ASSERT_EQ(ioctl(console.get(), VT_ACTIVATE, number), 0);
-    ASSERT_EQ(ioctl(console.get(), VT_WAITACTIVE, number), 0);
+    ASSERT_EQ(TEMP_FAILURE_RETRY(ioctl(console.get(), VT_WAITACTIVE, number)), 0);
 }
 
 TEST_P(AnyCard, QueriesLeaveTheCardFreeAndThenClosed) {
