@@ -1,5 +1,7 @@
 #include "drm/connector.hpp"
 
+#include <algorithm>
+
 #include "base/error.hpp"
 #include "drm/handles.hpp"
 #include "drm/values.hpp"
@@ -46,6 +48,16 @@ Prominence prominence_of(const drmModeConnector& raw, const Property& non_deskto
     return raw.connection == DRM_MODE_UNKNOWNCONNECTION ? Prominence::unsensed : Prominence::monitor;
 }
 
+/// People boot with video= when the monitor's own choice gives no picture.
+void prefer_boot_mode(std::span<drmModeModeInfo> timings) {
+    const auto is_users = [](const drmModeModeInfo& timing) { return (timing.type & DRM_MODE_TYPE_USERDEF) != 0; };
+    if (std::ranges::none_of(timings, is_users)) return;
+    for (drmModeModeInfo& timing : timings) {
+        timing.type &= ~std::uint32_t{DRM_MODE_TYPE_PREFERRED};
+        if (is_users(timing)) timing.type |= DRM_MODE_TYPE_PREFERRED;
+    }
+}
+
 Connector describe_connector(int fd, const drmModeConnector& raw) {
     const Properties properties(fd, raw.connector_id, DRM_MODE_OBJECT_CONNECTOR);
     const char* type = drmModeGetConnectorTypeName(raw.connector_type);
@@ -78,6 +90,7 @@ Connector describe_connector(int fd, const drmModeConnector& raw) {
     // The last monitor's modes linger until the next probe.
     if (connector.connected) {
         connector.timings.assign(raw.modes, raw.modes + raw.count_modes);
+        prefer_boot_mode(connector.timings);
         connector.edid = read_connector_blob(fd, properties["EDID"]);
         connector.size_mm = {raw.mmWidth, raw.mmHeight};
     }
