@@ -77,6 +77,7 @@ int CardAccess::query_fd() {
     if (master_) return master_->fd();
     if (opening_blanks()) return -1;
     if (!queries_) {
+        if (closings_.use_count() > 1 && others_are_showing()) return -1;
         try {
             auto file = open_for_queries(path_);
             query_watch_.start(file->fd());
@@ -92,8 +93,17 @@ int CardAccess::query_fd() {
 
 void CardAccess::close_queries() {
     query_watch_.stop();
-    // The last close of a card waits while the kernel puts the console back.
-    loop_.discard(std::move(queries_));
+    close_on_worker(std::move(queries_));
+}
+
+void CardAccess::close_on_worker(std::shared_ptr<CardFile> file) noexcept {
+    try {
+        loop_.offload([transient = transient_, last = std::move(file)]() mutable { transient->give_up(last); },
+                      [counted = closings_] {});
+    } catch (const std::exception& error) {
+        log::debug("closing {} on the loop instead: {}", path_, error.what());
+        transient_->put(nullptr);
+    }
 }
 
 void CardAccess::vet(const UniqueFd& adopted, std::uint32_t connector) const {
@@ -210,11 +220,7 @@ void CardAccess::close_master() {
         } else if (ours_to_drop) {
             drmDropMaster(file->fd());
         }
-        // The last close of a card waits while the kernel puts the console back.
-        if (others_are_showing()) {
-            loop_.offload([transient = transient_, last = std::move(file)]() mutable { transient->give_up(last); },
-                          [] {});
-        }
+        if (others_are_showing()) close_on_worker(std::move(file));
     }
     if (seat_) seat_->close_card(path_);
     seat_.reset();

@@ -42,7 +42,7 @@ public:
     /// A number that no other output of the card has had, to tell its events by.
     [[nodiscard]] std::uint32_t new_serial() { return ++serials_; }
 
-    /// Opens the card if need be. -1 if that fails, or would blank the screen.
+    /// Opens the card if need be. -1 if that fails, or would blank the screen or hold another card up.
     [[nodiscard]] int query_fd();
     /// Whether a look at the card would do that.
     [[nodiscard]] bool opening_blanks() const { return blanks_on_master_drop_ && !master_; }
@@ -74,6 +74,8 @@ private:
     [[nodiscard]] bool others_are_showing() const { return commons_.claimed_cards > (claims_ > 0 ? 1U : 0U); }
     void close_master();
     void close_queries();
+    /// The last close of a card waits while the kernel puts the console back, and so does any opening meanwhile.
+    void close_on_worker(std::shared_ptr<CardFile> file) noexcept;
     void resume();
     void read_events(int fd);
 
@@ -86,6 +88,8 @@ private:
     bool probing_ = false;
     bool claimed_to_probe_ = false;
     std::shared_ptr<TransientMaster> transient_ = std::make_shared<TransientMaster>();
+
+    std::shared_ptr<char> closings_ = std::make_shared<char>();  ///< Each that the worker has to do holds a reference.
 
     /// What the worker last found out about another master.
     struct Holder {

@@ -105,10 +105,16 @@ std::uint32_t KmsOutput::running_crtc() const {
     return last_running_crtc_ = on ? read_route(fd, connector().id) : 0;
 }
 
+std::optional<drmModeModeInfo> KmsOutput::running_timing(std::uint32_t crtc) const {
+    // Asking takes the CRTC's lock, which a modeset holds.
+    if (committer_ && committer_->busy()) return std::nullopt;
+    return read_timing(access_.query_fd(), crtc);
+}
+
 std::optional<Mode> KmsOutput::current_mode() const {
     const std::uint32_t crtc = running_crtc();
     if (crtc == 0) return std::nullopt;
-    const auto timing = known_state() != nullptr ? known_state()->timing : read_timing(access_.query_fd(), crtc);
+    const auto timing = known_state() != nullptr ? known_state()->timing : running_timing(crtc);
     return timing ? std::optional(mode_of(*timing)) : std::nullopt;
 }
 
@@ -192,7 +198,7 @@ std::optional<drmModeModeInfo> KmsOutput::choose_timing(Mode mode) const {
     const PipeState* known = known_state();
     if (known != nullptr && known->active && mode_of(known->timing) == mode) return known->timing;
     // Several timings can give one mode, and keeping the one that is running spares a modeset.
-    const auto running = known != nullptr ? std::nullopt : read_timing(access_.query_fd(), pipe()->crtc.id);
+    const auto running = known != nullptr ? std::nullopt : running_timing(pipe()->crtc.id);
     const auto is_running = [&](const drmModeModeInfo& timing) { return same_timing(timing, *running); };
     if (running && mode_of(*running) == mode && std::ranges::any_of(connector().timings, is_running)) return running;
     const drmModeModeInfo* best = find_timing(connector().timings, mode);

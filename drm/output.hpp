@@ -56,6 +56,7 @@ private:
     [[nodiscard]] Committer::Company company() const;
     /// The CRTC that is sending the connector a signal, whoever set it up, or 0.
     [[nodiscard]] std::uint32_t running_crtc() const;
+    [[nodiscard]] std::optional<drmModeModeInfo> running_timing(std::uint32_t crtc) const;
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
     [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode) const;
     /// For the drivers that would blank the screen for each change of HDR metadata, or ignore it.
