@@ -79,10 +79,10 @@ def test_card_is_free_by_the_time_that_a_vt_switch_is_announced(guest, name):
 
 def test_queries_to_the_daemon_leave_an_idle_nvidia_console_lit(guest):
     case = guest.case("idle-console")
-    start, end = mark(case, "queries"), mark(case, "done")
+    start, end = mark(case, "queries"), mark(case, "end")
     assert not [event for event in case.scanout().events("master_drop") if start <= event["time"] <= end]
     assert {sample.kind for sample in case.scanout().during(start, end).samples} == {"vblank"}
-    assert "HDMI-A-1" in case.text("list")
+    assert "HDMI-A-1" in case.text("list.out")
 
 
 def test_monitor_behind_a_dock_keeps_its_name_and_its_app(guest):

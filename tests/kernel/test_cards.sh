@@ -95,11 +95,11 @@ idle_console() {
   start_daemon
   pause 1.5
   mark queries
-  for query in list modes status metrics; do dispctl $query >"$query"; done
+  for query in list modes status metrics; do dispctl $query >"$query.out"; done
   dispctl vblank HDMI-A-1 --count 2 >vblanks
   echo change >"/sys/class/drm/$CARD/uevent"
   pause 1.5
-  mark done
+  mark end
   start_app app cpu-app
   wait_for 5 on_screen
 }
@@ -144,11 +144,11 @@ neighbour() {
   dispctl power off DP-1
   pause 0.5
   dispctl power on DP-1
-  for _ in {1..8}; do dispctl status >status; done
+  for _ in {1..8}; do dispctl status >report; done
   pause 0.5
   echo change >"/sys/class/drm/$CARD/uevent"
   cpu-app --frames 5 >during-probe.out
-  dispctl status >status
+  dispctl status >report
   remove_gpu
   add_gpu "$1"
   pause 1
