@@ -144,8 +144,9 @@ TEST(Allocation, AnyRefusalOfTheKernelsLeadsToTheNextModifierAndThenToTheNextPat
     const auto refusals = std::make_shared<std::atomic<int>>(3);
     app.with_output([&](VirtualOutput& output) {
         output.faults().fail_call = [refusals] {
-            if (*refusals > 0 && (*refusals)-- > 0) throw errno_error(ENOSYS, "map a buffer");
-            return false;
+            if (*refusals == 0) return false;
+            --*refusals;
+            throw errno_error(ENOSYS, "map a buffer");
         };
     });
     const Chain chain = app.swapchain(info);

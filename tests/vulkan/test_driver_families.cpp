@@ -84,7 +84,9 @@ void note_releases(VkCommandBuffer commands, VkPipelineStageFlags from, VkPipeli
                    const VkImageMemoryBarrier* images) {
     const auto note = [](auto barriers) {
         for (const auto& each : barriers) {
-            if (each.dstQueueFamilyIndex != VK_QUEUE_FAMILY_FOREIGN_EXT) continue;
+            const bool concurrent = each.srcQueueFamilyIndex == VK_QUEUE_FAMILY_IGNORED;
+            if (each.dstQueueFamilyIndex != (concurrent ? VK_QUEUE_FAMILY_EXTERNAL : VK_QUEUE_FAMILY_FOREIGN_EXT))
+                continue;
             dispd_test_driver()->handing_families.push_back(each.srcQueueFamilyIndex);
         }
     };

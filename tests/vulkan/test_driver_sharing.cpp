@@ -80,6 +80,9 @@ VkResult describe_image(VkPhysicalDevice gpu, const VkPhysicalDeviceImageFormatI
         }
         linear.tiling = VK_IMAGE_TILING_LINEAR;
         linear.pNext = &external;
+    } else if (const auto* asked = chained<VkPhysicalDeviceExternalImageFormatInfo>(info->pNext, external.sType);
+               asked != nullptr && asked->handleType == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT) {
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;  // Like radv, it imports no image without a modifier.
     }
     return NEXT(vkGetPhysicalDeviceImageFormatProperties2)(gpu, &linear, out);
 }

@@ -106,7 +106,8 @@ public:
         if (spec.shares_image()) barrier.oldLayout = barrier.newLayout = VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR;
         barrier.srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT;
         barrier.srcQueueFamilyIndex = ours;
-        barrier.dstQueueFamilyIndex = device.can.display_family;
+        // Without synchronization2, a concurrent image may be released to no family but this one.
+        barrier.dstQueueFamilyIndex = recipe.families.empty() ? device.can.display_family : VK_QUEUE_FAMILY_EXTERNAL;
         run(barrier);
         barrier.srcAccessMask = 0;
         std::swap(barrier.oldLayout, barrier.newLayout);

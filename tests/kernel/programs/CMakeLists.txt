@@ -27,3 +27,6 @@ target_link_libraries(frame-app PRIVATE dispd_vkapp PkgConfig::WAYLAND)
 
 add_executable(shared-app shared_app.cpp)
 target_link_libraries(shared-app PRIVATE dispd_vkapp)
+
+add_executable(lease-app lease_app.cpp)
+target_link_libraries(lease-app PRIVATE dispd_vkapp PkgConfig::WITNESS_DRM)
