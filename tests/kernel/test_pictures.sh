@@ -5,8 +5,6 @@
 source "$SOURCE/tests/kernel/drm/steps.sh"
 declare daemon_pid
 unset DISPD_DISPLAY DISPD_MODE
-# Under QEMU 7.2 lavapipe's AVX code filters textures wrongly, though the same code is right on a real CPU.
-export GALLIUM_OVERRIDE_CPU_CAPS=sse4.1 LP_NATIVE_VECTOR_WIDTH=128
 
 # show_pictures GROUP ARGUMENTS_OF_RUN...
 # A name that starts with "-" is only a step on the way to a picture.
