@@ -7,23 +7,13 @@ import pytest
 
 from drm.booting import CARDS, boot
 from drm.evidence import assert_every_frame_shown, frame_in, mark, marks, modesets, rate
+from pictures import nearest, over, pattern, transformed
 
 VKMS, VIRTIO = "--display Virtual-3", "--display Virtual-1"
 WIDTH, HEIGHT = 640, 480
 # In the order of the bits of VkSurfaceTransformFlagBitsKHR.
 TRANSFORMS = ["0", "90", "180", "270", "mirror", "mirror-90", "mirror-180", "mirror-270"]
 INHERIT, PREMULTIPLIED, SRGB, RGB565 = 0x100, 2, 50, 4
-
-
-def pattern(width=WIDTH, height=HEIGHT):
-    """What pattern-app draws."""
-    y, x = np.mgrid[:height, :width]
-    return np.stack([x & 0xFF, y & 0xFF, 0x80 | x >> 8 << 4 | y >> 8], axis=-1)
-
-
-def transformed(picture, bit):
-    """Vulkan mirrors first, and then turns clockwise."""
-    return np.rot90(picture[:, ::-1] if bit >= 4 else picture, -bit % 4)
 
 
 def scaled(picture, width, height):
@@ -35,20 +25,6 @@ def scaled(picture, width, height):
         picture = (picture.take(place.astype(int), axis) * (1 - weight)
                    + picture.take(np.ceil(place).astype(int), axis) * weight)
     return picture
-
-
-def nearest(picture, width, height):
-    for axis, size in (0, height), (1, width):
-        picture = picture.take((2 * np.arange(size) + 1) * picture.shape[axis] // (2 * size), axis)
-    return picture
-
-
-def over(below, picture, x, y, alpha=1.0):
-    """`picture` is premultiplied."""
-    result = below.astype(float)
-    area = result[y:y + picture.shape[0], x:x + picture.shape[1]]
-    area[:] = picture + area * (1 - alpha)
-    return result
 
 
 def centred(picture):

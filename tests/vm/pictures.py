@@ -3,6 +3,31 @@
 import numpy as np
 
 
+def pattern(width=640, height=480):
+    """What pattern-app draws."""
+    y, x = np.mgrid[:height, :width]
+    return np.stack([x & 0xFF, y & 0xFF, 0x80 | x >> 8 << 4 | y >> 8], axis=-1)
+
+
+def transformed(picture, bit):
+    """Vulkan mirrors first, and then turns clockwise."""
+    return np.rot90(picture[:, ::-1] if bit >= 4 else picture, -bit % 4)
+
+
+def nearest(picture, width, height):
+    for axis, size in (0, height), (1, width):
+        picture = picture.take((2 * np.arange(size) + 1) * picture.shape[axis] // (2 * size), axis)
+    return picture
+
+
+def over(below, picture, x, y, alpha=1.0):
+    """`picture` is premultiplied."""
+    result = below.astype(float)
+    area = result[y:y + picture.shape[0], x:x + picture.shape[1]]
+    area[:] = picture + area * (1 - alpha)
+    return result
+
+
 def assert_is_the_demo(picture):
     """Square marks in the very corners show a wrong pitch, a shift, a turn or swapped channels."""
     height, width, _ = picture.shape

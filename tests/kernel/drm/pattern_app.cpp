@@ -5,6 +5,7 @@
 //   --mode WxH --rate MILLIHERTZ
 //   --extent WxH               of the image; 0x0 only destroys the plane's swapchain
 //   --surface-transform BITS --pre-transform BITS --alpha BITS --format VKFORMAT
+//   --global-alpha PERCENT     the surface's, which counts with a composite alpha of INHERIT
 //   --x N --y N                puts the image there at its own size, if the program was started with `--positions 1`
 //
 // test_pictures.py has the same pattern.
@@ -36,6 +37,7 @@ Options options_of(const std::string& line) {
              {"--surface-transform", "1"},
              {"--pre-transform", "1"},
              {"--alpha", "1"},
+             {"--global-alpha", "100"},
              {"--format", "44"},
              {"--x", ""},
              {"--y", ""}}};
@@ -65,14 +67,15 @@ vkapp::Owned<VkSurfaceKHR> surface_for(const vkapp::Instance& instance, const Op
         if (served.at(0) == display.handle) own.push_back(plane);
     }
     const std::uint32_t plane = own.at(options.number("--plane"));
+    const std::uint32_t percent = options.number("--global-alpha");
     const VkDisplaySurfaceCreateInfoKHR info{
         .sType = VK_STRUCTURE_TYPE_DISPLAY_SURFACE_CREATE_INFO_KHR,
         .displayMode = mode,
         .planeIndex = plane,
         .planeStackIndex = planes[plane].currentStackIndex,
         .transform = static_cast<VkSurfaceTransformFlagBitsKHR>(options.number("--surface-transform")),
-        .globalAlpha = 1,
-        .alphaMode = VK_DISPLAY_PLANE_ALPHA_OPAQUE_BIT_KHR,
+        .globalAlpha = static_cast<float>(percent) / 100,
+        .alphaMode = percent < 100 ? VK_DISPLAY_PLANE_ALPHA_GLOBAL_BIT_KHR : VK_DISPLAY_PLANE_ALPHA_OPAQUE_BIT_KHR,
         .imageExtent = extent_of(options.text("--extent"))};
     return vkapp::create("vkCreateDisplayPlaneSurfaceKHR", vkCreateDisplayPlaneSurfaceKHR, vkDestroySurfaceKHR,
                          *instance, info);
