@@ -10,7 +10,7 @@ from harness import Case, boot
 
 @pytest.fixture(scope="module")
 def guest():
-    return boot(Path(__file__).with_suffix(".sh"), ["vkms-async"])
+    return boot(Path(__file__).with_suffix(".sh"), ["vkms-async", "mimic"])
 
 
 def test_witness_sees_a_queued_flip_only_at_its_vblank(guest):
@@ -30,6 +30,13 @@ def test_witness_sees_an_async_flip_between_vblanks(guest):
     arrivals = case.witness().arrivals
     assert len(arrivals) >= 29
     assert all(0 < sample.time - presenting[sample.frame] < 2e6 for sample in arrivals)
+
+
+def test_witness_and_driver_agree_on_every_frame(guest):
+    case = guest.case("twice")
+    seen, logged = ([(sample.frame, sample.sequence, sample.time) for sample in record.arrivals]
+                    for record in (case.witness(), case.scanout()))
+    assert len(seen) == 30 and seen == logged
 
 
 def test_a_case_ends_at_its_first_failure_and_leaves_nothing_running(guest):

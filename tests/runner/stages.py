@@ -53,6 +53,7 @@ async def packages():
 async def vm_kernel():
     await packages()
     await runner.stage("the VM's kernel", ["tests/vm/prepare-kernel"], AT_ONCE)
+    await runner.stage("the VM's driver", ["tests/vm/prepare-driver"], AT_ONCE)
 
 
 @once

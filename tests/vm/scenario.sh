@@ -103,7 +103,8 @@ start_daemon() {
   wait_for 30 test -S "$DISPD_SOCKET"
 }
 
-# start_witness [OPTION...]: returns once it watches. Start it before any presenter. `stop witness` ends it.
+# start_witness [OPTION...]: returns once it watches. `stop witness` ends it. Start it before any presenter, since
+# on the steady VM's one CPU, starting any program can cost a running app a frame.
 start_witness() {
   start witness witness "$@"
   wait_for 30 test -s witness.out

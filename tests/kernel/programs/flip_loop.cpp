@@ -1,7 +1,7 @@
 // The least that a presenter can do: two dumb buffers and an atomic flip at each vblank, with libdrm alone.
 // The benchmark holds dispd against it, and the witness is itself tested with it.
 //
-//   flip-loop [--frames N] [--lead MICROSECONDS] [--async 0|1]
+//   flip-loop [--card /dev/dri/card0] [--frames N] [--lead MICROSECONDS] [--async 0|1]
 //
 // With --lead it flips that long before each vblank; without, as soon as the flip before has completed. It draws only
 // the pixel that the witness reads, and logs as the frame app does.
@@ -74,7 +74,7 @@ std::int64_t wait_for_flip(int card) {
 }
 
 int flip(const Options& options) {
-    const UniqueFd owner(open("/dev/dri/card0", O_RDWR | O_CLOEXEC));
+    const UniqueFd owner(open(options.text("--card").c_str(), O_RDWR | O_CLOEXEC));
     const int card = owner.get();
     require(card >= 0 && drmSetClientCap(card, DRM_CLIENT_CAP_ATOMIC, 1) == 0, "open the card");
     const auto resources = owned(drmModeGetResources(card), drmModeFreeResources);
@@ -119,6 +119,8 @@ int flip(const Options& options) {
 
 int main(int argc, char** argv) {
     using namespace dispd::test;
-    return guarded("flip-loop",
-                   [&] { return flip(Options(argc, argv, {{"--frames", "600"}, {"--lead", "0"}, {"--async", "0"}})); });
+    return guarded("flip-loop", [&] {
+        return flip(Options(argc, argv,
+                            {{"--card", "/dev/dri/card0"}, {"--frames", "600"}, {"--lead", "0"}, {"--async", "0"}}));
+    });
 }

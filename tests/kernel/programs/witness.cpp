@@ -17,6 +17,7 @@
 #include <drm_fourcc.h>
 #include <poll.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
@@ -202,6 +203,8 @@ int main(int argc, char** argv) {
                                {"--y", "50"},
                                {"--picture", ""}});
         Screen screen(options);
+        // Fetching a page from the host keeps the CPU busy, which at this priority would stop everything else.
+        require(mlockall(MCL_CURRENT) == 0, "load itself into memory");
         const sched_param priority{.sched_priority = 99};
         require(sched_setscheduler(0, SCHED_FIFO, &priority) == 0, "take real-time priority");
         if (const std::string& path = options.text("--picture"); !path.empty()) {
