@@ -63,9 +63,10 @@ measure() {
 
 # bench PRESENTER LOAD [SETTING]
 bench() {
+  local app=(frame-app)
   case ${3:-} in
     hog) start hog md5sum /dev/zero ;;
-    *-60) add_gpu "${3%-*},mode=narrow" ;;
+    *-60) add_gpu "${3%-*},mode=narrow" && app+=(--mode 64x1080) ;;
     *-144) add_gpu "${3%-*},mode=narrow144" ;;
   esac
   [[ $1 == flip-loop || $1 == headless ]] || "use_$1"
@@ -76,9 +77,9 @@ bench() {
     dispd-gpu.fifo) measure modifier-app --pause 0 ;;
     dispd-gpu.low-latency) measure env DISPD_PACE=low-latency modifier-app --pause 0 ;;
     # Four images are the fewest that the compositors give.
-    *.mailbox) measure "${launch[@]}" frame-app --wsi "$wsi" --present-mode mailbox --images 4 --pause 1000 ;;
-    *.fifo) measure "${launch[@]}" frame-app --wsi "$wsi" --images 2 ;;
-    *.low-latency) measure "${launch[@]}" --pace low-latency frame-app --images 2 ;;
+    *.mailbox) measure "${launch[@]}" "${app[@]}" --wsi "$wsi" --present-mode mailbox --images 4 --pause 1000 ;;
+    *.fifo) measure "${launch[@]}" "${app[@]}" --wsi "$wsi" --images 2 ;;
+    *.low-latency) measure "${launch[@]}" --pace low-latency "${app[@]}" --images 2 ;;
     *.vkmark) "${launch[@]}" vkmark --winsys "${wsi:-headless}" -p mailbox -s 1024x768 -b clear:duration=0.3 \
       -b "clear:duration=$((MEASURED / 10 + 1))" >vkmark.out ;;
   esac
