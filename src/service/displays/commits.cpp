@@ -71,6 +71,10 @@ Commits::Landing Commits::land(std::optional<DriverVblank> event) {
         if (commit.flip == Flip::tearing && !waited) landing.outcome = Outcome::torn;
     }
     if (commit.new_signal) counter_.restart();
+    // Turning a CRTC on counts as a vblank (drm_crtc_vblank_on), which the event may not have. The next frame is not
+    // late.
+    if (commit.counts_as_modeset && counter_.clock().latest().counter > landing.vblank.counter)
+        landing.vblank = counter_.clock().latest();
     return landing;
 }
 
