@@ -35,6 +35,7 @@ public:
         int drift_ppm = 0;             ///< From the next modeset on, a refresh is this much longer than the mode says.
         /// Runs in claim(), trial() and, on the worker, in each allocation. Returning true makes that call fail.
         std::function<bool()> fail_call;
+        std::shared_ptr<Allocator> allocator;  ///< If set, it makes the buffers, in layouts of its own.
     };
 
     VirtualOutput(EventLoop& loop, DisplayInfo info, std::uint64_t first_sequence);

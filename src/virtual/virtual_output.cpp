@@ -100,7 +100,7 @@ void VirtualOutput::release() {
 }
 
 std::shared_ptr<Allocator> VirtualOutput::allocator() {
-    return std::make_shared<VirtualAllocator>(faults_.fail_call);
+    return faults_.allocator ? faults_.allocator : std::make_shared<VirtualAllocator>(faults_.fail_call);
 }
 
 Output::Trial VirtualOutput::trial(const Scene& scene) {
