@@ -20,6 +20,7 @@ PYTHON = "/usr/bin/python3"  # Debian's, which sees Debian's packages
 PRODUCT = "bin/|lib/"
 UNIT = "tests/unit_"
 VULKAN = "tests/vulkan_"
+ON_ARM_GPUS = "tests/gpu-"
 
 
 def sanitized(name, flags):
@@ -41,9 +42,14 @@ async def build():
     await together(GCC.compile(priority=150, jobs=CORES), packages())
 
 
+@once
+async def arm64_build():
+    await ARM64.compile(f"{PRODUCT}|{ON_ARM_GPUS}")
+
+
 def pytest(path, priority):
     return runner.suite(str(path), [PYTHON, "-B", "-m", "pytest", "-q", path], "--junitxml=", priority,
-                        {"DISPD_BUILD": str(GCC.folder)})
+                        {"DISPD_BUILD": str(GCC.folder), "DISPD_BUILD_ARM64": str(ARM64.folder)})
 
 
 def each_module(folder, priority):
@@ -103,6 +109,11 @@ async def vulkan():
     await GCC.googletest(VULKAN)
 
 
+async def drivers():
+    await arm64_build()
+    await in_the_vm("tests/drivers")
+
+
 async def kernel():
     await in_the_vm("tests/kernel")
 
@@ -131,7 +142,8 @@ async def sanitize():
 
 async def portability():
     async def arm64():
-        await ARM64.compile(f"{PRODUCT}|{UNIT}")
+        await arm64_build()
+        await ARM64.compile(UNIT)
         # A Raspberry Pi 4. QEMU's default has pointer authentication, which is slow to emulate.
         await ARM64.googletest(UNIT, emulator=["qemu-aarch64", "-cpu", "cortex-a72"])
 
@@ -158,7 +170,7 @@ async def matrix():
                      for build_type in ("Debug", "Release", "RelWithDebInfo", "MinSizeRel")))
 
 
-DEFAULT = [lint, unit, vulkan, kernel, apps, package, sanitize, portability]
+DEFAULT = [lint, unit, vulkan, drivers, kernel, apps, package, sanitize, portability]
 TIERS = {tier.__name__: tier for tier in [*DEFAULT, matrix]}
 
 
