@@ -137,6 +137,10 @@ becomes _APP_.
 	Offer the overlay planes. Many apps pick the wrong plane when there are
 	several.
 
+*--adopt-headless*
+	Show on the display what the app presents to a VK_EXT_headless_surface. This
+	is for apps that have no VK_KHR_display backend.
+
 *--workarounds*
 	Bend the Vulkan specification for apps that need it: call a CPU device
 	integrated, and accept a refresh rate of 0.

@@ -46,6 +46,11 @@ def test_run_turns_flags_into_the_environment(machine):
     assert (env["SDL_VIDEODRIVER"], env["SDL_KMSDRM_REQUIRE_DRM_MASTER"]) == ("kmsdrm", "0")
 
 
+def test_run_can_adopt_headless_surfaces_and_leads_sdl_to_them(machine):
+    env = environment_under_run(machine, "--adopt-headless")
+    assert (env["DISPD_ADOPT_HEADLESS"], env["SDL_VIDEODRIVER"]) == ("1", "offscreen")
+
+
 def test_run_keeps_the_users_own_variables(machine):
     env = environment_under_run(machine, env={"SDL_VIDEODRIVER": "dummy", "XDG_DATA_DIRS": "/opt/share"})
     assert env["SDL_VIDEODRIVER"] == "dummy" and env["XDG_DATA_DIRS"].endswith("/share:/opt/share")

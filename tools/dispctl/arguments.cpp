@@ -188,6 +188,7 @@ CLI::App& declare_run(Syntax& top) {
             .presentation()
             .variable("--buffer-path", "NAME", "DISPD_BUFFER_PATH", parse_buffer_path, "dma-buf, host-memory or copy")
             .switch_on("--overlays", "DISPD_OVERLAYS", "Offer overlay planes")
+            .switch_on("--adopt-headless", "DISPD_ADOPT_HEADLESS", "Show a headless surface on the display")
             .switch_on("--workarounds", "DISPD_WORKAROUNDS", "Bend the Vulkan specification for SDL and mpv")
             .app();
     return *run.prefix_command();

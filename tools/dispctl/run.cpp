@@ -34,9 +34,9 @@ void check_display() {
 }
 
 /// SDL reaches VK_KHR_display only through its kmsdrm driver, which gives up on a card whose master it cannot be.
-/// SDL 3 reads these names too. The user's own values stay.
+/// Its offscreen driver makes a headless surface. SDL 3 reads these names too. The user's own values stay.
 void prepare_sdl() {
-    setenv("SDL_VIDEODRIVER", "kmsdrm", 0);
+    setenv("SDL_VIDEODRIVER", client::Overrides::from_environment().adopt_headless ? "offscreen" : "kmsdrm", 0);
     setenv("SDL_KMSDRM_REQUIRE_DRM_MASTER", "0", 0);
 }
 
