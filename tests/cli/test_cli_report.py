@@ -19,10 +19,10 @@ def verdicts(display):
 
 
 def start_report(machine, *arguments):
-    """Returns once it has given its first verdict."""
+    """Returns once it has given two verdicts, and so has saved the first."""
     process = machine.start("dispctl", "test", "--report", "report.json", *arguments, stdout=subprocess.PIPE,
                             stderr=subprocess.PIPE, text=True)
-    assert any(" fifo " in line for line in process.stdout)
+    assert any(" vblank   " in line for line in process.stdout)
     return process
 
 

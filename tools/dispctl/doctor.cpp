@@ -122,7 +122,7 @@ void check_pool(const std::vector<DisplayInfo>& displays, Warnings& warnings) {
     // An app that makes its four images anew has both sets for a moment, and the console keeps one image.
     constexpr std::uint64_t images = 2 * 4 + 1;
     constexpr std::uint64_t mebibyte = 1U << 20U;
-    std::optional<MemoryPool> pool;
+    std::optional<drm::ContiguousPool> pool;
     std::uint64_t needed = 0;
     for (const auto& display : displays) {
         const auto its_pool = display.enabled && !display.modes.empty() ? pool_of(display) : std::nullopt;

@@ -62,7 +62,7 @@ std::string notes_text(const std::vector<DisplayStatus>& displays) {
     std::string text;
     for (const auto& display : displays) {
         if (display.deadline_lead > Duration::zero()) {
-            text += formatted("{}: The driver needs a flip {:.2f} ms before the vblank, and dispd allows {:.2f} ms.\n",
+            text += formatted("{}: the driver needs a flip {:.2f} ms before the vblank, and dispd allows {:.2f} ms.\n",
                               printable(display.name), in_milliseconds(display.deadline_lead),
                               in_milliseconds(display.latch_margin));
         }

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 
 #include "base/error.hpp"
@@ -27,11 +26,6 @@ std::string value_in(const std::string& path, std::string_view key = {}) {
     return {};
 }
 
-/// In bytes.
-std::uint64_t memory_figure(std::string_view key) {
-    return std::strtoull(value_in("/proc/meminfo", key).c_str(), nullptr, 10) * 1024;
-}
-
 std::string device_folder(const std::string& card) {
     return "/sys/class/drm" / std::filesystem::path(card).filename() / "device";
 }
@@ -45,7 +39,7 @@ report::Machine describe_machine() {
     std::string distribution = value_in("/etc/os-release", "PRETTY_NAME=");
     std::erase(distribution, '"');
     return {system.release, system.machine, distribution, value_in("/sys/firmware/devicetree/base/model"),
-            memory_figure("CmaTotal:")};
+            drm::contiguous_pool().value_or(drm::ContiguousPool()).total_bytes};
 }
 
 std::vector<std::string> personal_names() {
@@ -67,7 +61,7 @@ std::string driver_version_of(const std::string& card) {
     return value_in(device_folder(card) + "/driver/module/version");
 }
 
-std::optional<MemoryPool> pool_of(const DisplayInfo& display) {
+std::optional<drm::ContiguousPool> pool_of(const DisplayInfo& display) {
     // KMS does not say where buffers come from. These drivers use the kernel's GEM DMA helper, which needs contiguous
     // pages unless the device is behind an IOMMU.
     constexpr std::array<std::string_view, 11> drivers{"imx-dcss",  "imx-drm", "imx-lcdif", "meson",
@@ -75,8 +69,7 @@ std::optional<MemoryPool> pool_of(const DisplayInfo& display) {
                                                        "tidss",     "tilcdc",  "vc4"};
     if (std::ranges::count(drivers, display.driver) == 0) return {};
     if (access((device_folder(display.card) + "/iommu_group").c_str(), F_OK) == 0) return {};
-    const MemoryPool pool{memory_figure("CmaTotal:"), memory_figure("CmaFree:")};
-    return pool.total_bytes > 0 ? std::optional(pool) : std::nullopt;
+    return drm::contiguous_pool();
 }
 
 }  // namespace dispd::ctl

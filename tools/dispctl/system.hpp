@@ -1,6 +1,7 @@
 // What /proc and /sys say about the machine. What cannot be read is left empty.
 #pragma once
 
+#include "drm/contiguous_pool.hpp"
 #include "report/verdicts/report.hpp"
 
 namespace dispd::ctl {
@@ -15,13 +16,7 @@ namespace dispd::ctl {
 /// Only a module from outside the kernel's tree has one.
 [[nodiscard]] std::string driver_version_of(const std::string& card);
 
-/// The contiguous memory that the kernel sets aside for devices that cannot scan out scattered pages.
-struct MemoryPool {
-    std::uint64_t total_bytes = 0;
-    std::uint64_t free_bytes = 0;
-};
-
 /// Unset unless the display's buffers come from it.
-[[nodiscard]] std::optional<MemoryPool> pool_of(const DisplayInfo& display);
+[[nodiscard]] std::optional<drm::ContiguousPool> pool_of(const DisplayInfo& display);
 
 }  // namespace dispd::ctl

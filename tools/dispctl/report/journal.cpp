@@ -25,9 +25,12 @@ std::string Journal::document() {
 
 void Journal::update(const std::function<void(Report&)>& change) {
     const std::scoped_lock lock(mutex_);
-    if (closed_) return;
-    change(report_);
-    if (file_.is_regular()) file_.replace(document());
+    if (!closed_) change(report_);
+}
+
+void Journal::save() {
+    const std::scoped_lock lock(mutex_);
+    if (!closed_ && file_.is_regular()) file_.replace(document());
 }
 
 Report Journal::close(const std::function<void(Report&)>& change) {

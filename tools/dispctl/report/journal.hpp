@@ -9,15 +9,16 @@
 
 namespace dispd::ctl::report {
 
-/// A regular file is brought up to date at each change, so that it tells how far a run came even if the machine locks
-/// up. Safe to use from any thread.
+/// Safe to use from any thread.
 class Journal {
 public:
     /// Throws Error if the file cannot be written. With "-", the verdicts go to standard error.
     explicit Journal(const std::string& path);
 
-    /// Changes the report, unless it is closed. Throws Error.
+    /// Changes the report, unless it is closed.
     void update(const std::function<void(Report&)>& change);
+    /// Brings a regular file up to date, to tell how far the run came should the machine lock up. Throws Error.
+    void save();
     /// Makes the last change, writes the file, and returns what is in it. Throws Error.
     Report close(const std::function<void(Report&)>& change);
 

@@ -85,6 +85,7 @@ private:
             if (check.absence.empty()) {
                 // This is what the file says if the check never returns.
                 record({check.feature, {Verdict::failed, "The run came to a stop in this check.", hang_remedy}});
+                journal_.save();
                 check.feature == Feature::vulkan ? run_app(vulkan, report) : run_trials(check, report);
             }
             record(report);
@@ -174,6 +175,7 @@ void survey(const client::SessionOptions& options, const VulkanApp& vulkan, Jour
         report.daemon = !service.in_app;
         report.displays = entries;
     });
+    journal.save();
     auto left = std::ranges::count_if(entries, [](const DisplayReport& entry) { return entry.mode.has_value(); });
     if (left == 0) fail(ErrorCode::not_found, "no display is enabled and has a monitor. See `dispctl list`.");
     journal.say("This takes less than a minute. The screen will show colour bars, and go dark at times.\n");

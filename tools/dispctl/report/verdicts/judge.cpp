@@ -89,25 +89,30 @@ Finding judge_fifo(std::span<const Evidence> evidence) {
 /// For a check that only asks which of several things the driver shows. `instead` says what becomes of the others.
 Finding judge_list(std::span<const Evidence> evidence, std::string_view instead, bool advertised = true) {
     std::vector<std::string> shown;
+    std::vector<std::string> tiled_only;
     std::vector<std::string> declined;
     std::vector<std::string> broken;
     Finding worst;
     for (const Evidence& each : evidence) {
         Finding finding = mishap(each).value_or(Finding());
         if (finding.verdict == Verdict::works) shown.push_back(each.trial.label);
+        const bool tiled = !each.trial.spec.buffers.modifiers.empty();
+        if (finding.verdict == Verdict::works && tiled) tiled_only.push_back(each.trial.label);
         if (finding.verdict == Verdict::limited) declined.push_back(each.trial.label);
         if (finding.verdict == Verdict::failed) broken.push_back(each.trial.label);
         if (finding.verdict > worst.verdict) worst = std::move(finding);
     }
     if (!broken.empty()) worst.summary = formatted("Not shown: {}. {}", joined(broken), worst.summary);
     if (worst.verdict > Verdict::limited) return worst;
+    const std::string proviso = tiled_only.empty() ? "" : " Only in tiled buffers: " + joined(tiled_only) + '.';
     if (declined.empty()) {
-        return {Verdict::works,
-                shown.size() > 4 ? formatted("All {} were shown.", shown.size()) : "Shown: " + joined(shown) + '.'};
+        const auto all =
+            shown.size() > 4 ? formatted("All {} were shown.", shown.size()) : "Shown: " + joined(shown) + '.';
+        return {Verdict::works, all + proviso};
     }
-    return {shown.empty() && !advertised ? Verdict::not_offered : Verdict::limited,
-            formatted("{} of {} were shown. The driver declines {}. {}", shown.size(), evidence.size(),
-                      joined(declined), instead)};
+    const auto refusal = formatted("The driver declines {}. {}", joined(declined), instead);
+    if (shown.empty()) return {advertised ? Verdict::limited : Verdict::not_offered, refusal};
+    return {Verdict::limited, formatted("Shown: {} of {}.{} {}", shown.size(), evidence.size(), proviso, refusal)};
 }
 
 }  // namespace

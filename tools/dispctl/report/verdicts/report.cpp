@@ -67,7 +67,9 @@ std::string finding_text(std::string_view subject, const Finding& finding) {
 }
 
 std::string note_text(std::string_view note) {
-    return row_text("note", "", note);
+    std::string sentence(note);
+    if (!sentence.empty()) sentence[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(sentence[0])));
+    return row_text("note", "", sentence);
 }
 
 std::string wrapped(std::string_view text, std::size_t columns) {

@@ -16,6 +16,10 @@ constexpr const char* calm_the_machine =
 constexpr double close_rate = 0.005;
 constexpr double tolerable_rate = 0.03;
 
+const char* beat_of(const Evidence& evidence) {
+    return evidence.status.vblank_source == VblankSource::timer ? "tick of a timer" : "vblank";
+}
+
 /// Unset if each refresh had exactly one new frame.
 std::optional<Finding> broken_beat(const Figures& figures) {
     if (figures.crowded * 4 > figures.intervals) {
@@ -27,7 +31,7 @@ std::optional<Finding> broken_beat(const Figures& figures) {
     if (figures.late_flips > 0) {
         const bool often = figures.late_flips > 1 && figures.late_flips * 10 > figures.intervals;
         return Finding{often ? Verdict::failed : Verdict::limited,
-                       formatted("{}, and for {} the driver had the flip in time.", missed, figures.late_flips)};
+                       formatted("{}. The driver was given {} of those in time.", missed, figures.late_flips)};
     }
     return Finding{figures.late * 4 > figures.intervals * 3 ? Verdict::failed : Verdict::limited,
                    missed + ", because the flip was issued late.", calm_the_machine};
@@ -38,7 +42,7 @@ Finding judge_queued(const Evidence& evidence, const Figures& figures) {
         return {Verdict::failed, formatted("{} frames were dropped, in a mode that shows all.", figures.replaced)};
     }
     if (auto finding = broken_beat(figures)) return *finding;
-    const auto shown = formatted("{} frames were shown, one at each vblank", figures.shown);
+    const auto shown = formatted("{} frames were shown, one at each {}", figures.shown, beat_of(evidence));
     const SwapchainSpec& spec = evidence.trial.spec;
     if (spec.pace == Pace::none) return {Verdict::works, shown + '.'};
     const auto aged = formatted("{}, {} after they were presented.", shown, milliseconds_text(figures.median_age));
@@ -56,7 +60,8 @@ Finding judge_surplus(const Evidence& evidence, const Figures& figures) {
         return {Verdict::limited, formatted("The frame at each vblank was {} old, which is over a refresh.", age),
                 calm_the_machine};
     }
-    return {Verdict::works, formatted("Each vblank showed the newest frame, {} after it was presented.", age)};
+    return {Verdict::works,
+            formatted("Each {} showed the newest frame, {} after it was presented.", beat_of(evidence), age)};
 }
 
 Finding judge_tearing(const Evidence& evidence, const Figures& figures) {
@@ -95,6 +100,7 @@ Finding judge_slow(const Evidence& evidence, const Figures& figures) {
 }  // namespace
 
 std::string milliseconds_text(Duration duration) {
+    if (duration < std::chrono::microseconds(50)) return "under 0.1 ms";
     return formatted("{:.1f} ms", std::chrono::duration<double, std::milli>(duration).count());
 }
 
