@@ -117,7 +117,7 @@ becomes _APP_.
 *--mode* _MODE_
 	The only mode that it sees, such as 1920x1080 or 1920x1080@59.94.
 
-*--present-mode* fifo|fifo-relaxed|mailbox|immediate
+*--present-mode* fifo|fifo-relaxed|fifo-latest-ready|mailbox|immediate
 	Use this, whatever the app asks for.
 
 *--rotate* 0|90|180|270|mirror|mirror-90|mirror-180|mirror-270

@@ -95,6 +95,12 @@ def test_dispctl_watches_the_service_inside_an_app(machine):
     assert screenshot(machine).getpixel((20, 10)) == RED
 
 
+def test_vulkan_app_can_be_made_to_present_in_fifo_latest_ready(served):
+    served.start("dispctl", "run", "--present-mode", "fifo-latest-ready", "--", "dispd-demo")
+    shown = wait_until(lambda: [chain for chain in served.status()["swapchains"] if chain["frames"]["shown"] > 2])
+    assert shown[0]["present_mode"] == "fifo-latest-ready"
+
+
 def test_power_off_and_on_keeps_the_app(served):
     app = served.start_pattern()
     served.ctl("power", "off")

@@ -37,7 +37,7 @@ def test_all_that_is_advertised_is_tried_with_no_daemon(machine):
     passed = {"failed", "not-run"}.isdisjoint(found.values())
     assert (process.returncode, report["result"] == "passed") == (0 if passed else 1, passed)
     absent = {name for name, verdict in found.items() if verdict == "not-offered"}
-    assert absent - {"fifo-latest-ready"} == {"tiled", "tiled-immediate", "mode-change"}
+    assert absent == {"tiled", "tiled-immediate", "mode-change"}
     # The other verdicts depend on this machine's load.
     for name in "overlays alpha formats rotations scaling hdr10 power".split():
         assert found[name] == "works", output

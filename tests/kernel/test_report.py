@@ -64,7 +64,7 @@ def run(request, guest):
 ])
 def test_verdicts_follow_from_the_traits(guest, name, limited, not_offered):
     run = Run(guest, name)
-    assert (run.having("limited"), run.having("not-offered") - {"fifo-latest-ready", "vulkan"}) == (limited, not_offered)
+    assert (run.having("limited"), run.having("not-offered") - {"vulkan"}) == (limited, not_offered)
     assert (run.report["result"], run.case.number("report.status")) == ("passed", 0)
     assert run.report["elapsed_ns"] < 30e9
 

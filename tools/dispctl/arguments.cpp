@@ -105,7 +105,7 @@ public:
         return variable("--mode", "MODE", "DISPD_MODE", parse_mode, "Such as 1920x1080@59.94, 1080p60 or auto",
                         is_auto_mode)
             .variable("--present-mode", "NAME", "DISPD_PRESENT_MODE", parse_present_mode,
-                      "fifo, fifo-relaxed, mailbox or immediate")
+                      "fifo, fifo-relaxed, fifo-latest-ready, mailbox or immediate")
             .variable("--rotate", "ANGLE", "DISPD_ROTATE", parse_transform,
                       "Clockwise: 0, 90, 180, 270, left, right, mirror, ...")
             .variable("--pace", "NAME", "DISPD_PACE", parse_pace, "low-latency starts each FIFO frame just in time")

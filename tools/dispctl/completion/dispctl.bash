@@ -25,7 +25,7 @@ _dispctl() {
     --report) _filedir; return ;;
     --display) choices=$(_dispctl_column list 1) ;;
     --mode) choices=$(_dispctl_column modes 2) ;;
-    --present-mode) choices='fifo fifo-relaxed mailbox immediate' ;;
+    --present-mode) choices='fifo fifo-relaxed fifo-latest-ready mailbox immediate' ;;
     --rotate) choices='0 90 180 270 mirror mirror-90 mirror-180 mirror-270' ;;
     --pace) choices='none low-latency' ;;
     --buffer-path) choices='dma-buf host-memory copy' ;;
