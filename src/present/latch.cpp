@@ -57,6 +57,8 @@ void Latch::made(Duration cost, Duration period) {
 
 void Latch::missed(Duration cost, Duration slack, Duration period) {
     if (slack < least_allowance / 2) {
+        // A lone stall says little about the next flip. If there is another soon, the whole cost counts.
+        if (cost_memory_ <= 2 * shortest_cost_memory) cost = std::min(cost, rest_);
         cost_memory_ = std::min(4 * cost_memory_, longest_cost_memory);
     } else if (slack < period / 2) {  // With more, no latch could have helped.
         passing_allowance_ = std::min(std::min(slack, 2 * rest_) * 5 / 4 + 100us, widest(period));

@@ -92,6 +92,15 @@ TEST(Latch, ForgetsOneUnexplainedMissButNeverProbesAfterASecond) {
     EXPECT_EQ(settled(latch, 100'000).margin(period), widened);
 }
 
+TEST(Latch, CoversAStallInFullOnlyIfItRecurs) {
+    Latch latch = settled({}, 500);
+    latch.missed(3ms, -2ms, period);
+    EXPECT_LT(latch.margin(period), 700us);
+    latch = settled(latch, 300);
+    latch.missed(3ms, -2ms, period);
+    EXPECT_GT(settled(latch, 60).margin(period), 3ms);
+}
+
 TEST(Latch, CoversSlowCommitsButNeverAWholeRefresh) {
     Latch latch;
     for (int frame = 0; frame < 10; ++frame) latch.made(4ms, period);
