@@ -8,7 +8,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration least_allowance = 250us;
+constexpr Duration least_allowance = 200us;
 constexpr unsigned events_to_judge = 16;
 constexpr unsigned probation_frames = 4096;
 

@@ -10,9 +10,6 @@
 namespace dispd::service {
 namespace {
 
-/// A client that floods gets this many requests handled, and then everyone else has a turn.
-constexpr int requests_per_turn = 4;
-
 void check_packet(const protocol::Packet& packet) {
     if (packet.too_long) {
         fail(ErrorCode::limit, "a message is longer than the limit of {} bytes.", protocol::max_message_bytes);
@@ -43,7 +40,7 @@ Channel::Channel(EventLoop& loop, UniqueFd socket, std::span<std::byte> inbox, L
 void Channel::receive() {
     std::optional<Error> cause;
     try {
-        if (receive_some()) return;
+        if (receive_one()) return;
     } catch (const std::exception&) {
         cause = current_error();
         send_farewell(socket_.get(), *cause);
@@ -52,16 +49,15 @@ void Channel::receive() {
     listener_.closed(cause);
 }
 
-bool Channel::receive_some() {
-    for (int turn = 0; turn < requests_per_turn && !backed_up(); ++turn) {
-        protocol::Packet packet = protocol::receive_packet(socket_.get(), inbox_, protocol::Wait::no);
-        if (packet.status != protocol::Packet::Status::received) {
-            return packet.status == protocol::Packet::Status::none_waiting;
-        }
-        check_packet(packet);
-        auto message = protocol::decode_request(packet.bytes);
-        listener_.received(message, std::move(packet.fds[0]));
-    }
+// One request a turn: the watch fires again if there are more, so a client that floods holds nobody up, and a frame
+// costs no read that finds nothing.
+bool Channel::receive_one() {
+    protocol::Packet packet = protocol::receive_packet(socket_.get(), inbox_, protocol::Wait::no);
+    if (packet.status != protocol::Packet::Status::received)
+        return packet.status == protocol::Packet::Status::none_waiting;
+    check_packet(packet);
+    auto message = protocol::decode_request(packet.bytes);
+    listener_.received(message, std::move(packet.fds[0]));
     return true;
 }
 

@@ -39,7 +39,7 @@ private:
     };
 
     void receive();
-    [[nodiscard]] bool receive_some();
+    [[nodiscard]] bool receive_one();
     void flush();
     /// False if the socket is full.
     [[nodiscard]] bool transmit(std::span<const std::byte> bytes, std::span<const int> fds);

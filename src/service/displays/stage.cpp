@@ -84,7 +84,7 @@ void Stage::fail(Chain& chain, SwapchainState state) {
 Stage::Pruned Stage::prune() {
     Pruned pruned;
     for (std::size_t index = 0; index < max_planes; ++index) {
-        if (!planes_[index].prune() || !planes_[index].chains().empty()) continue;
+        if (planes_[index].chains().empty() || !planes_[index].prune() || !planes_[index].chains().empty()) continue;
         pruned.vacated = true;
         edit([&](Picture& picture) {
             Scene& scene = picture.scene;
