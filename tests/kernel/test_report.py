@@ -167,3 +167,14 @@ def test_doctor_finds_the_app_on_the_empty_port(guest):
 
 def test_doctor_shows_the_pool_and_how_large_it_should_be(guest):
     assert re.search(r"warning memory .* 50 of 64 MiB free.* cma=256M ", guest.case("small-pool").text("doctor.out"))
+
+
+def test_what_the_service_has_learnt_is_shown_everywhere(guest):
+    case = guest.case("notes")
+    status, caps, listed = (case.json(f"{query}.json")["displays"][0] for query in ["status", "caps", "list"])
+    note, = status["notes"]
+    assert "immediate" in note and all(note in case.text(f"{name}.out") for name in ["status", "metrics", "doctor"])
+    assert (caps["uncached"], caps["tearing"], listed["prominence"]) == (True, "none", "monitor")
+    last = case.scanout().vblanks[-1]
+    assert status["deadline_lead_ns"] == pytest.approx(last.time - last.deadline, abs=50_000)
+    assert f"{status['deadline_lead_ns'] / 1e6:.2f} ms before the vblank" in case.text("status.out")

@@ -45,6 +45,17 @@ small_pool() {
   VK_LOADER_DRIVERS_SELECT=none unshare --mount sh -c 'mount --bind meminfo /proc/meminfo && ! dispctl doctor' >doctor.out
 }
 
+# After a tearing app, on a driver whose async flips wait.
+notes() {
+  add_gpu plain,async=waits,uncached=1,latch=blanking
+  start_daemon
+  dispctl test --present-mode immediate --count 40 &>app.log || true
+  for query in status caps list; do dispctl $query --json >$query.json; done
+  dispctl status >status.out
+  dispctl metrics >metrics.out
+  VK_LOADER_DRIVERS_SELECT=none dispctl doctor >doctor.out || true
+}
+
 start_udev
 run_case nvidia report nvidia
 for gpu in intel amd raspberry rockchip; do run_case $gpu report_without_vulkan $gpu; done
@@ -52,3 +63,4 @@ run_case lying report_until immediate plain,async=waits,uncached=1,drift_ppm=500
 run_case slow-commits report_until fifo plain,commit_us=20000
 run_case moved-cable moved_cable
 run_case small-pool small_pool
+run_case notes notes

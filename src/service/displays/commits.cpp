@@ -67,7 +67,7 @@ Commits::Landing Commits::land(std::optional<DriverVblank> event) {
         // whether it has waited for one. i915 makes the first of a run wait.
         landing.vblank = scheduler_.vblank_of_tear(now);
         const bool waited = event && now - commit.started > counter_.clock().period() / 8 &&
-                            landing.vblank.counter > scheduler_.vblank_of_tear(commit.started).counter;
+                            landing.vblank.time - scheduler_.lead() > commit.started;
         if (commit.flip == Flip::tearing && !waited) landing.outcome = Outcome::torn;
     }
     if (commit.new_signal) counter_.restart();

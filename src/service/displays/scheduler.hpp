@@ -39,6 +39,7 @@ public:
     void set_deadline(FlipDeadline deadline) { latch_.set_deadline(deadline); }
     /// Learns from a flip that has landed at a vblank. `delay` is the device's own, after the flip was issued.
     void landed(Vblank vblank, const std::optional<Aim>& aim, Duration delay);
+    [[nodiscard]] Duration lead() const { return driver_waits() ? latch_.lead() : Duration(); }
     /// The vblank after which a frame that tears at `time` is seen.
     [[nodiscard]] Vblank vblank_of_tear(Time time) const { return counter_.clock().at(time + lead()); }
 
@@ -46,7 +47,6 @@ public:
 
 private:
     [[nodiscard]] bool driver_waits() const;
-    [[nodiscard]] Duration lead() const { return driver_waits() ? latch_.lead() : Duration(); }
     [[nodiscard]] Situation situation(const PlaneQueue& plane) const;
     std::optional<Time> consider(const PlaneQueue& plane, Time now, bool can_tear);
 
