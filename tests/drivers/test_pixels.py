@@ -58,8 +58,7 @@ def toolkit_options(toolkit):
 def test_a_toolkits_headless_surface_is_adopted(rig, swiftshader, toolkit, driver):
     rig.start_virtual("400x240@240")
     rig.start_app(LAVAPIPE if driver == "lavapipe" else swiftshader, "tests/toolkit-app", *toolkit_options(toolkit),
-                  env={"DISPD_ADOPT_HEADLESS": 1, "SDL_VIDEODRIVER": "offscreen",
-                       "VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"})
+                  flags=["--adopt-headless"], env={"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"})
     assert rig.app.line() == "done"
     wait_until(lambda: rig.status()["frames"]["shown"] == 5)
     # The window of 200x100 is scaled to fit.
