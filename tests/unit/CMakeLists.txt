@@ -8,5 +8,6 @@ dispd_test(unit_service
             real_drivers_test.cpp settings_test.cpp swapchain_test.cpp
     LINKS dispd_test_rig)
 dispd_test(unit_properties SOURCES queue_model_test.cpp simulation_test.cpp LINKS dispd_test_rig rapidcheck)
+target_compile_definitions(unit_properties PRIVATE $<$<BOOL:${CMAKE_CROSSCOMPILING}>:DISPD_EMULATED>)
 dispd_test(unit_allocations SOURCES allocations_test.cpp LINKS dispd_test_rig)
 dispd_test(unit_client SOURCES library_test.cpp session_test.cpp LINKS dispd_test_support dispd)

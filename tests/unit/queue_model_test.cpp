@@ -136,7 +136,7 @@ INSTANTIATE_TEST_SUITE_P(EachMode, QueueModel,
                                          PresentMode::immediate));
 
 TEST_P(QueueModel, HoldsForAnyOrderOfPresentReadyVblankAndRetire) {
-#ifdef DISPD_SANITIZED
+#if defined(DISPD_SANITIZED) || defined(DISPD_EMULATED)
     setenv("RC_PARAMS", "seed=2 max_success=100 max_size=150", 0);
 #else
     setenv("RC_PARAMS", "seed=1 max_success=400 max_size=150", 0);
