@@ -5,4 +5,5 @@ if(DISPD_SYSTEMD)
     # systemd looks in lib, whatever the architecture's library folder is.
     install(FILES dispd.service dispd.socket dispd-console.service dispd-kiosk@.service DESTINATION lib/systemd/system)
     install(FILES dispd.sysusers DESTINATION lib/sysusers.d RENAME dispd.conf)
+    install(FILES 60-dispd.rules DESTINATION lib/udev/rules.d)
 endif()

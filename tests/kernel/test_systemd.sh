@@ -45,6 +45,7 @@ install_dispd() {
   mknod /dev/nvidia0 c 195 0
   mknod /dev/mali0 c 10 99
   systemd-sysusers dispd.conf
+  udevadm control --reload
   udevadm trigger --settle --action=add --subsystem-match=drm --subsystem-match=tty
   printf '[*]\nmode = 640x480\nsplash = /usr/local/splash.png\n' >/etc/dispd.conf
   mkdir /etc/systemd/system/dispd-kiosk@shop.service.d
