@@ -66,9 +66,8 @@ GPUS = {
     "anv-meteorlake": intel("0x7d55", MTL_CCS_CC, MTL_CCS, TILED_4),
     "nvk-ampere": Gpu("nouveau", "nouveau", {"NOUVEAU_CHIPSET": "174"}, (*NVIDIA_BLOCKS, LINEAR), pitch=256),
     "v3dv": Gpu("broadcom", "v3d", modifiers=(VC4_TILED, LINEAR), pitch=1, arm=True),
-    # It has modifiers without an extension that they depend on. And it is Vulkan 1.0, while the layer calls the queries
-    # of VK_KHR_get_physical_device_properties2 and its like by their names of 1.1.
-    "panvk-g52": mali("7212", "VUID-vkCreateDevice-ppEnabledExtensionNames-01387", "UNASSIGNED-API-Version-Violation"),
+    # It has modifiers without an extension that they depend on.
+    "panvk-g52": mali("7212", "VUID-vkCreateDevice-ppEnabledExtensionNames-01387"),
     "panvk-g610": mali("a867"),
     # It leaves VkDrmFormatModifierPropertiesList2EXT empty, so validation objects to every view of our images.
     "turnip-a660": Gpu("freedreno", "freedreno", {"FD_GPU_ID": "660"}, pitch=128, arm=True,

@@ -227,8 +227,18 @@ PFN_vkVoidFunction device_lookup(VkDevice device, const char* command) {
     return made_fallible(name, next);
 }
 
+/// The queries that Vulkan 1.1 took over are the same under either name.
+std::string_view core_name(std::string_view name) {
+    for (const std::string_view query :
+         {"DeviceProperties2KHR", "DeviceFormatProperties2KHR", "DeviceImageFormatProperties2KHR",
+          "BufferPropertiesKHR", "FencePropertiesKHR", "SemaphorePropertiesKHR"}) {
+        if (name.ends_with(query)) return name.substr(0, name.size() - 3);
+    }
+    return name;
+}
+
 PFN_vkVoidFunction instance_lookup(VkInstance instance, const char* command) {
-    const std::string_view name = command;
+    const std::string_view name = core_name(command);
     if (name == "vkGetInstanceProcAddr") return erased(instance_lookup);
     if (name == "vkCreateInstance") return erased(create_instance);
     if (name == "vkCreateDevice") return erased(create_device);

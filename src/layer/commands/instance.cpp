@@ -32,6 +32,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo* info,
 
         instance->handle = *handle;
         instance->vk.load(lookup, physical_lookup, *handle);
+        if (instance->uses_displays) instance->vk.use_extension_names(*handle);
         try {
             Instance::all().add(dispatch_key(*handle), std::move(instance));
         } catch (const std::bad_alloc&) {

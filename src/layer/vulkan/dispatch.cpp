@@ -18,6 +18,17 @@ void InstanceCommands::load(PFN_vkGetInstanceProcAddr lookup, PFN_vkGetInstanceP
     DISPD_LOAD(GetPhysicalDeviceCalibrateableTimeDomainsKHR)
 }
 
+void InstanceCommands::use_extension_names(VkInstance handle) {
+    const PFN_vkGetInstanceProcAddr lookup = GetInstanceProcAddr;
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceProperties2, KHR)
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceFeatures2, KHR)
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceFormatProperties2, KHR)
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceImageFormatProperties2, KHR)
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceExternalBufferProperties, KHR)
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceExternalFenceProperties, KHR)
+    DISPD_LOAD_ALIAS(GetPhysicalDeviceExternalSemaphoreProperties, KHR)
+}
+
 void DeviceCommands::load(PFN_vkGetDeviceProcAddr lookup, VkDevice handle) {
     GetDeviceProcAddr = lookup;
     DISPD_DEVICE_COMMANDS(DISPD_LOAD)

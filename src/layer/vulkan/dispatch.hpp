@@ -46,6 +46,8 @@ namespace dispd::layer {
 
 struct InstanceCommands {
     void load(PFN_vkGetInstanceProcAddr lookup, PFN_vkGetInstanceProcAddr physical_lookup, VkInstance instance);
+    /// A GPU of Vulkan 1.0 may be asked the queries of 1.1 only by these names. Their extensions must be enabled.
+    void use_extension_names(VkInstance handle);
 
     PFN_vkGetInstanceProcAddr GetInstanceProcAddr = nullptr;
     PFN_vkGetInstanceProcAddr GetPhysicalDeviceProcAddr = nullptr;  ///< For commands that are newer than the loader.
