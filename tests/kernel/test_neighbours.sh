@@ -19,7 +19,8 @@ beside() {
   steady=$(display_of "$CARD" 0)
   echo "$CARD" >steady.card
   start_daemon
-  DISPD_DISPLAY=$steady DISPD_MODE=$MODE start steady modifier-app --present-mode 1 --modifiers 0 --pause 3000
+  DISPD_DISPLAY=$steady DISPD_MODE=$MODE start steady chrt 1 \
+    modifier-app --present-mode 1 --modifiers 0 --pause 3000
   wait_for 30 grep -q '^300 ' steady.out
   export DISPD_DISPLAY=$busy
 
@@ -43,6 +44,9 @@ beside() {
 
 mark() { echo "$1 $(now_ns)" >>marks; }
 
+# The guest has one CPU. So that only dispd can cost the steady app a frame, that app has real-time priority, and the
+# kernel gives the CPU up even while it maps or frees another's large buffer.
+echo full >/sys/kernel/debug/sched/preempt
 start_udev
 for gpu in intel,async_modifiers=tiled amd nvidia raspberry rockchip; do
   run_case "other-${gpu%%,*}" beside "$gpu" other
