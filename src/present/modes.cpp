@@ -31,14 +31,15 @@ std::optional<Mode> best_of_size(std::span<const Mode> modes, Extent extent, Mil
     return best;
 }
 
-/// By size first, and then by rate.
+/// By size first, and then by rate. Of two that are as near, the larger or faster comes first.
 std::vector<std::string> nearest_few(std::vector<Mode> modes, const ModeRequest& request) {
     constexpr std::size_t few = 4;
     const Mode wanted = assumed_mode(request);
     const auto gap = [](std::uint32_t a, std::uint32_t b) { return std::max(a, b) - std::min(a, b); };
-    std::ranges::stable_sort(modes, {}, [&](const Mode& mode) {
-        return std::pair(gap(mode.extent.width, wanted.extent.width) + gap(mode.extent.height, wanted.extent.height),
-                         distance(mode.refresh, wanted.refresh));
+    std::ranges::sort(modes, {}, [&](const Mode& mode) {
+        return std::tuple(gap(mode.extent.width, wanted.extent.width) + gap(mode.extent.height, wanted.extent.height),
+                          distance(mode.refresh, wanted.refresh), ~mode.extent.width, ~mode.extent.height,
+                          ~mode.refresh.value);
     });
     std::vector<std::string> names;
     for (const Mode& mode : std::span(modes).first(std::min(few, modes.size()))) names.push_back(to_string(mode));

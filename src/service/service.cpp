@@ -146,10 +146,12 @@ private:
 
     /// Equal ones stay in the backend's order.
     [[nodiscard]] std::vector<std::shared_ptr<Display>> in_order() const {
-        auto ordered = displays_;
-        std::ranges::stable_sort(ordered, {}, [](const auto& each) {
+        const auto rank = [](const auto& each) {
             return std::pair(each->settings().order.value_or(INT_MAX), each->info().prominence);
-        });
+        };
+        std::vector<std::shared_ptr<Display>> ordered;
+        for (const auto& each : displays_)
+            ordered.insert(std::ranges::upper_bound(ordered, rank(each), {}, rank), each);
         return ordered;
     }
 
