@@ -122,7 +122,7 @@ vkapp::Owned<VkSwapchainKHR> show_pattern(const vkapp::Device& device, VkSurface
     return swapchain;
 }
 
-void serve_requests(const vkapp::Extensions& extensions) {
+void serve_requests(vkapp::Extensions extensions) {
     struct Shown {
         vkapp::Owned<VkSurfaceKHR> surface;
         vkapp::Owned<VkSwapchainKHR> swapchain;
@@ -130,7 +130,7 @@ void serve_requests(const vkapp::Extensions& extensions) {
     const vkapp::Instance instance("pattern-app");
     const vkapp::Display first = vkapp::choose_display(instance);
     const auto any_surface = vkapp::create_surface(instance, first);
-    const vkapp::Device device(instance, *any_surface, first.gpu, extensions);
+    const vkapp::Device device(instance, *any_surface, first.gpu, std::move(extensions));
     std::map<std::pair<std::string, std::uint32_t>, Shown> planes;
 
     for (std::string line; std::getline(std::cin, line);) {
@@ -154,11 +154,9 @@ void serve_requests(const vkapp::Extensions& extensions) {
 int main(int argc, char** argv) {
     using namespace dispd::test;
     return guarded("pattern-app", [&] {
-        vkapp::Extensions extensions;
-        if (Options(argc, argv, {{"--positions", "0"}}).number("--positions") != 0) {
-            extensions.required.push_back(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME);
-        }
-        serve_requests(extensions);
+        const bool positions = Options(argc, argv, {{"--positions", "0"}}).number("--positions") != 0;
+        serve_requests(positions ? vkapp::Extensions{.required = {VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME}}
+                                 : vkapp::Extensions{});
         return 0;
     });
 }
