@@ -4,6 +4,9 @@
 #include <utility>  // Asio 1.74 uses std::exchange without including this.
 // clang-format on
 
+#include <sys/eventfd.h>
+
+#include <atomic>
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
@@ -52,6 +55,12 @@ struct EventLoop::Impl {
         guarded(job.done);
     }
 
+    void finish_worked_jobs() {
+        eventfd_t rings = 0;
+        eventfd_read(bell.get(), &rings);
+        for (unsigned count = worked.exchange(0); count > 0; --count) finish_job();
+    }
+
     Clock clock;
     // Members go in reverse order: the worker first, and the pool after every handler that lives in it.
     std::pmr::unsynchronized_pool_resource handler_pool{std::pmr::pool_options{.max_blocks_per_chunk = 16}};
@@ -59,6 +68,11 @@ struct EventLoop::Impl {
     asio::io_context context{1};
     asio::executor_work_guard<asio::io_context::executor_type> keep_running{context.get_executor()};
     std::optional<FdWatch> timer_watch;
+    // Asio's post() wakes the loop while it holds the lock that the loop takes next. A real-time loop would then wait
+    // for the worker to get a CPU again, so the worker has a descriptor of its own.
+    UniqueFd bell;
+    std::optional<FdWatch> bell_watch;
+    std::atomic<unsigned> worked = 0;
     std::list<Job> jobs;
     Worker worker;
 };
@@ -95,7 +109,12 @@ struct FdWatch::State : std::enable_shared_from_this<FdWatch::State> {
 EventLoop::EventLoop(Clock clock) try : impl_(std::make_unique<Impl>(clock)) {
     // The first watch also makes Asio open its descriptors, so that running out of them shows here.
     impl_->timer_watch.emplace(*this, [this] { impl_->fire_timers(); });
-    if (clock == Clock::real) impl_->timer_watch->start(impl_->timers.fd());
+    if (clock == Clock::stepped) return;
+    impl_->timer_watch->start(impl_->timers.fd());
+    impl_->bell = UniqueFd(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+    if (!impl_->bell) fail_errno("start the event loop");
+    impl_->bell_watch.emplace(*this, [this] { impl_->finish_worked_jobs(); });
+    impl_->bell_watch->start(impl_->bell.get());
 } catch (const boost::system::system_error& error) {
     throw errno_error(error.code().value(), "start the event loop");
 }
@@ -150,14 +169,19 @@ void EventLoop::post(std::function<void()> task) {
 void EventLoop::offload(std::function<void()> work, std::function<void()> done) {
     std::list<Impl::Job> added;
     added.push_back({std::move(work), std::move(done)});
-    auto run = [loop = impl_.get(), job = &added.front()] {
-        guarded(job->work);
-        asio::post(loop->context, [loop] { loop->finish_job(); });
-    };
-    if (impl_->timers.fd() >= 0) {
-        impl_->worker.add(run);
+    Impl* const loop = impl_.get();
+    const Impl::Job* const job = &added.front();
+    if (loop->clock == Clock::real) {
+        loop->worker.add([loop, job] {
+            guarded(job->work);
+            ++loop->worked;
+            eventfd_write(loop->bell.get(), 1);
+        });
     } else {
-        post(run);
+        post([loop, job] {
+            guarded(job->work);
+            asio::post(loop->context, [loop] { loop->finish_job(); });
+        });
     }
     impl_->jobs.splice(impl_->jobs.end(), added);
 }

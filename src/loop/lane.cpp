@@ -35,6 +35,8 @@ Lane::Lane(EventLoop& loop, const char* name, Priority priority, std::function<b
 
 Lane::~Lane() {
     if (!thread_.joinable()) return;
+    // Or the loop would wait for whatever else is busy at the thread's priority.
+    if (has_realtime_priority()) take_realtime_priority(thread_.native_handle());
     state_.wait(State::working);
     state_ = State::stopping;
     state_.notify_all();
