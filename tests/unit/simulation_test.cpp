@@ -15,7 +15,7 @@ namespace {
 using namespace std::chrono_literals;
 
 #if defined(DISPD_SANITIZED) || defined(DISPD_EMULATED)
-constexpr std::uint32_t frames_to_run = 50'000;
+constexpr std::uint32_t frames_to_run = 75'000;
 constexpr std::uint32_t least_of_each_outcome = frames_to_run / 200;  // A short run has them less evenly.
 #else
 constexpr std::uint32_t frames_to_run = 1'000'000;
