@@ -40,6 +40,7 @@ std::vector<Connector> identify(std::span<const Connector> known, std::vector<Co
     found = without_predecessors(std::move(found));
     std::vector<const Connector*> missing;
     std::vector<Connector*> strangers;
+    strangers.reserve(found.size());
     for (Connector& connector : found) strangers.push_back(&connector);
     for (const Connector& old : known) {
         const auto same =
