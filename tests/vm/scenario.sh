@@ -122,6 +122,16 @@ snapshot() {
   mv "$OUT/.snapshot.png" "$1.png"
 }
 
+# type_line TEXT: small letters and spaces on the keyboard, and then Enter.
+type_line() {
+  local i key
+  for ((i = 0; i < ${#1}; i++)); do
+    key=${1:i:1}
+    press "${key/ /spc}"
+  done
+  press ret
+}
+
 # try_console NAME: saves what the monitor shows before and after writing to the VT in front.
 try_console() {
   printf '\033[H\033[2Jready\n' >/dev/tty0

@@ -125,7 +125,8 @@ void mimic_beam_init(struct mimic_head* head) {
 }
 
 static s64 duration_of_lines(const struct drm_display_mode* mode, s64 lines) {
-    return lines * mode->htotal * 1000000 / mode->clock;
+    const int fields = mode->flags & DRM_MODE_FLAG_INTERLACE ? 2 : 1;
+    return lines * mode->htotal * 1000000 / mode->clock / fields;
 }
 
 void mimic_beam_start(struct mimic_head* head, const struct drm_display_mode* mode) {

@@ -5,6 +5,7 @@
 #include <drm/drm_gem_shmem_helper.h>
 #include <drm/drm_managed.h>
 #include <drm/drm_vblank.h>
+#include <linux/backlight.h>
 #include <linux/dma-mapping.h>
 #include <linux/platform_device.h>
 
@@ -115,6 +116,19 @@ static struct mimic_card* allocate(struct platform_device* device, const char* n
     return devm_drm_dev_alloc(&device->dev, driver_named(name), struct mimic_card, drm);
 }
 
+static int take_brightness(struct backlight_device* backlight) {
+    return 0;
+}
+
+/// Where intel_backlight_device_register puts it.
+static void add_backlight(struct mimic_card* card) {
+    static const struct backlight_ops no_hardware = {.update_status = take_brightness};
+    const struct backlight_properties properties = {.type = BACKLIGHT_RAW, .max_brightness = 255, .brightness = 200};
+    struct backlight_device* made =
+        backlight_device_register("mimic", card->heads[0].connector->kdev, NULL, &no_hardware, &properties);
+    if (!IS_ERR(made)) card->backlight = made;
+}
+
 struct mimic_card* mimic_card_add(const struct mimic_traits* traits) {
     struct platform_device* device = platform_device_register_simple("mimic", PLATFORM_DEVID_AUTO, NULL, 0);
     if (IS_ERR(device)) return ERR_CAST(device);
@@ -131,12 +145,14 @@ struct mimic_card* mimic_card_add(const struct mimic_traits* traits) {
         return ERR_PTR(error);
     }
     mimic_log_event(card, -1, "added", ",\"driver\":\"%s\"", traits->name);
+    if (traits->backlight) add_backlight(card);
     if (traits->console) drm_fbdev_shmem_setup(&card->drm, 32);
     return card;
 }
 
 void mimic_card_remove(struct mimic_card* card) {
     mimic_log_event(card, -1, "removed", ",\"driver\":\"%s\"", card->traits.name);
+    backlight_device_unregister(card->backlight);
     drm_dev_unplug(&card->drm);
     drm_atomic_helper_shutdown(&card->drm);
     dismantle(card);

@@ -123,6 +123,8 @@ int mimic_check(struct drm_device* drm, struct drm_atomic_state* state) {
     }
     for_each_oldnew_crtc_in_state(state, crtc, old, new, i) {
         mimic_state_of(new)->arrived = arrived;
+        if (new->enable && card->traits.max_khz&& new->mode.clock > card->traits.max_khz)
+            return mimic_refuse(card, EINVAL, "max_khz");
         error = check_crtc(head_of(crtc), old, new);
         if (error) return error;
     }

@@ -83,6 +83,7 @@ static void print_signal(struct seq_buf* text, const struct mimic_signal* signal
     seq_buf_printf(text, "{\"connector\":\"%s\",\"mode\":\"%dx%d@%d\",\"width\":%d,\"height\":%d,\"vrr\":%d",
                    signal->connector, signal->width, signal->height, signal->refresh, signal->width, signal->height,
                    signal->vrr);
+    seq_buf_printf(text, ",\"interlaced\":%d", signal->interlaced);
     seq_buf_printf(text, ",\"bpc\":%d,\"max_bpc\":%d,\"hdr_eotf\":%d,\"max_cll\":%d,\"colorspace\":%d", signal->bpc,
                    signal->max_bpc, signal->hdr_eotf, signal->max_cll, signal->colorspace);
     seq_buf_printf(text, ",\"broadcast_rgb\":%d,\"content_type\":%d,\"scaling_mode\":%d", extras[BROADCAST_RGB],

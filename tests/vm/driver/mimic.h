@@ -73,6 +73,7 @@ struct mimic_card {
     int head_count;
     struct mimic_head heads[MAX_HEADS + 1];
     struct drm_property* extras[EXTRAS];
+    struct backlight_device* backlight;
     atomic_long_t allocated;
     spinlock_t latest_lock;
     struct drm_crtc_commit* latest;  // on any CRTC

@@ -19,13 +19,30 @@ static const struct drm_display_mode modes[] = {
     MODE(333216, 1920, 1928, 1960, 2000, 1080, 1143, 1151, 1157),
 };
 
+/// With the lines of 1080i50 and 1080p50.
+static int add_television_modes(struct drm_connector* connector) {
+    static const struct drm_display_mode progressive = MODE(4950, 64, 68, 72, 88, 1080, 1084, 1089, 1125);
+    connector->interlace_allowed = true;
+    for (int interlaced = 0; interlaced < 2; ++interlaced) {
+        struct drm_display_mode* mode = drm_mode_duplicate(connector->dev, &progressive);
+        if (!mode) return interlaced;
+        if (interlaced) {
+            mode->clock /= 2;
+            mode->flags |= DRM_MODE_FLAG_INTERLACE;
+            mode->type |= DRM_MODE_TYPE_PREFERRED;
+        }
+        drm_mode_probed_add(connector, mode);
+    }
+    return 2;
+}
+
 int mimic_monitor_add_modes(struct drm_connector* connector, const struct mimic_traits* traits) {
-    int count = 0;
+    int count = traits->television ? add_television_modes(connector) : 0;
     for (int i = 0; i < ARRAY_SIZE(modes); ++i) {
         if (traits->firmware && i != traits->mode) continue;
         struct drm_display_mode* mode = drm_mode_duplicate(connector->dev, &modes[i]);
         if (!mode) break;
-        if (i == traits->mode) mode->type |= DRM_MODE_TYPE_PREFERRED;
+        if (i == traits->mode && !traits->television) mode->type |= DRM_MODE_TYPE_PREFERRED;
         drm_mode_probed_add(connector, mode);
         ++count;
     }

@@ -54,6 +54,7 @@ void mimic_scene_capture(struct mimic_scene* scene, struct mimic_head* head) {
     scene->signal.vrr = state->vrr_enabled && head->card->traits.vrr;
     scene->signal.gamma = state->gamma_lut;
     scene->signal.ctm = state->ctm;
+    scene->signal.interlaced = state->mode.flags & DRM_MODE_FLAG_INTERLACE;
 
     drm_for_each_plane_mask(plane, head->crtc.dev, state->plane_mask) {
         if (!plane->state->visible) continue;

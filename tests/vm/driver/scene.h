@@ -24,7 +24,7 @@ struct mimic_signal {
     int colorspace, content_type;
     int extras[EXTRAS];
     int margins[4];  // top, right, bottom, left
-    bool vrr, gamma, ctm;
+    bool vrr, gamma, ctm, interlaced;
 };
 
 /// A plane, apart from which framebuffer it shows.

@@ -88,6 +88,9 @@ static const struct trait known[] = {
     SWITCH(scaling_mode, FIXED),
     SWITCH(underscan, FIXED),
     SWITCH(margins, FIXED),
+    SWITCH(television, FIXED),
+    NUMBER(max_khz, LIVE, 0, INT_MAX),
+    SWITCH(backlight, FIXED),
 
     SWITCH(vrr, FIXED),
     CHOICE(hdr, FIXED, "none", "flip", "modeset", "toggle", "ignored"),

@@ -82,6 +82,9 @@ struct mimic_traits {
     int scaling_mode;
     int underscan;
     int margins;
+    int television;  // the monitor prefers 64x1080 interlaced at 50 Hz, and has that size and rate progressive too
+    int max_khz;     // a mode with a faster clock is refused
+    int backlight;   // under the first connector, with 255 steps
 
     int vrr;
     int hdr;           // what new metadata takes. `toggle`: a modeset to enter or leave. `ignored`: until a modeset
