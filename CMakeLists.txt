@@ -26,7 +26,7 @@ add_subdirectory(src/library)
 add_subdirectory(src/layer)
 
 if(DISPD_TOOLS)
-    add_subdirectory(src/png)
+    add_subdirectory(src/image)
     add_subdirectory(tools)
     add_subdirectory(docs/man)
     add_subdirectory(systemd)

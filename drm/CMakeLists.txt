@@ -7,9 +7,10 @@ pkg_check_modules(libseat REQUIRED libseat)
 dispd_module(drm
     SOURCES
         # Cards, connectors, buffers and seats
-        allocator.cpp backend.cpp buffer.cpp card.cpp card_access.cpp card_file.cpp card_monitor.cpp connector.cpp
-        connector_identity.cpp contiguous_pool.cpp detached.cpp dumb_buffer.cpp gbm.cpp holder.cpp managed_seat.cpp
-        memory_traits.cpp plane.cpp properties.cpp routing.cpp seat.cpp sysfs.cpp transient_master.cpp vt_hold.cpp
+        allocator.cpp backend.cpp backlight.cpp buffer.cpp card.cpp card_access.cpp card_file.cpp card_monitor.cpp
+        connector.cpp connector_identity.cpp contiguous_pool.cpp detached.cpp dumb_buffer.cpp gbm.cpp holder.cpp
+        key_guard.cpp managed_seat.cpp memory_traits.cpp plane.cpp properties.cpp routing.cpp seat.cpp shelf.cpp
+        sysfs.cpp terminal.cpp transient_master.cpp vt_hold.cpp
 
         # From a scene to a commit
         atomic.cpp atomic_request.cpp commit_job.cpp committer.cpp crtc.cpp display_info.cpp flusher.cpp hardware.cpp

@@ -78,6 +78,7 @@ void add_signal(AtomicRequest& request, const Wiring& wiring, const PipeState& s
     // If the link had gone bad, this makes the kernel train it again.
     request.set(connector.id, connector.link_status, DRM_MODE_LINK_STATUS_GOOD);
     request.set(connector.id, connector.colorspace, colorspace_value(connector.colorspace, state.hdr.has_value()));
+    for (const auto& [property, value] : connector_settings(wiring, state)) request.set(connector.id, *property, value);
     if (state.hdr) {
         hdr_output_metadata blob;
         write_hdr_blob(*state.hdr, blob);
@@ -92,16 +93,13 @@ std::uint32_t crtc_of_plane(int fd, const Plane& plane) {
     return raw ? raw->crtc_id : 0;
 }
 
-/// The last master's colour tables, connector settings, cursor and overlays, and the other monitors to which it sent
-/// this picture.
-void add_leftovers(AtomicRequest& request, const Wiring& wiring, const PipeState& state) {
+/// The last master's colour tables, cursor and overlays, and the other monitors to which it sent this picture.
+void add_leftovers(AtomicRequest& request, const Wiring& wiring) {
     const Crtc& crtc = wiring.pipe.crtc;
     for (const Property* table : {&crtc.degamma_lut, &crtc.ctm, &crtc.gamma_lut}) request.set(crtc.id, *table, 0);
     for (const Plane& plane : wiring.hardware.planes) {
         if (crtc_of_plane(wiring.fd, plane) == crtc.id) add_plane_off(request, plane);
     }
-    for (const auto& [property, value] : connector_settings(wiring, state))
-        request.set(wiring.connector.id, *property, value);
     for (const std::uint32_t connector : read_connectors_fed_by(wiring.fd, crtc.id)) {
         // All connectors of a card share this property.
         if (connector != wiring.connector.id) request.set(connector, wiring.connector.crtc_id, 0);
@@ -211,7 +209,7 @@ CommitResult commit_atomic(const Wiring& wiring, const Commit& commit) {
             if (const std::error_code error = evict(wiring)) return {error};
             clear_hidden_leftovers(wiring);
         }
-        add_leftovers(request, wiring, commit.to);
+        add_leftovers(request, wiring);
     }
     const bool new_signal = commit.from == nullptr || !same_signal(*commit.from, commit.to);
     if (new_signal) add_signal(request, wiring, commit.to);

@@ -7,6 +7,7 @@
 #include "base/log.hpp"
 #include "drm/card.hpp"
 #include "drm/card_monitor.hpp"
+#include "drm/key_guard.hpp"
 
 namespace dispd::drm {
 namespace {
@@ -55,10 +56,14 @@ private:
 
 class KmsBackend final : public Backend, CardMonitor::Listener {
 public:
-    explicit KmsBackend(EventLoop& loop) : loop_(loop) {}
+    KmsBackend(EventLoop& loop, Store* store) : loop_(loop) { commons_.store = store; }
 
     void start(Backend::Listener& listener) override {
         listener_ = &listener;
+        if (Store* store = commons_.store) {
+            for (Store::Kept& kept : store->take_bequest())
+                commons_.bequest.push_back(std::make_shared<Shelf>(*store, std::move(kept)));
+        }
         // Listening starts first, so that no card falls between the list and the events.
         monitor_.emplace(loop_, static_cast<CardMonitor::Listener&>(*this));
         for (const CardNumber number : monitor_->list_cards()) {
@@ -66,6 +71,25 @@ public:
             Finding finding = Candidate(commons_, path_of(number)).examine();
             admit(slot, std::move(finding));
         }
+        commons_.bequest.clear();
+    }
+
+    void attend(unsigned vt) override {
+        if (const auto seat = seat_.lock()) seat->attend(vt);
+    }
+
+    [[nodiscard]] std::shared_ptr<void> guard_keys(unsigned vt) override {
+        try {
+            return std::make_shared<KeyGuard>(vt);
+        } catch (const std::runtime_error& error) {
+            log::warning("unread keys stay on tty{}: {}", vt, error.what());
+            return nullptr;
+        }
+    }
+
+    [[nodiscard]] std::string lock_vt(bool locked) override {
+        const auto seat = seat_.lock();
+        return seat ? seat->lock(locked) : std::string();
     }
 
     [[nodiscard]] Error why_no_output() const override {
@@ -141,11 +165,12 @@ private:
 
     [[nodiscard]] std::shared_ptr<Seat> seat() {
         if (auto shared = seat_.lock()) return shared;
-        auto opened = open_seat(loop_, [this](bool in_front) {
+        const auto switched = [this](bool in_front) {
             for (const auto& [number, slot] : slots_) {
                 if (slot->card) slot->card->seat_switched(in_front);
             }
-        });
+        };
+        auto opened = open_seat(loop_, switched, commons_.store);
         seat_ = opened;
         return opened;
     }
@@ -160,8 +185,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Backend> create_backend(EventLoop& loop) {
-    return std::make_unique<KmsBackend>(loop);
+std::unique_ptr<Backend> create_backend(EventLoop& loop, Store* store) {
+    return std::make_unique<KmsBackend>(loop, store);
 }
 
 }  // namespace dispd::drm

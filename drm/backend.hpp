@@ -1,4 +1,5 @@
-// The device interface on KMS. Of drm/, the rest of the project sees only this, holder.hpp and contiguous_pool.hpp.
+// The device interface on KMS. Of drm/, the rest of the project sees only this, holder.hpp, terminal.hpp and
+// contiguous_pool.hpp.
 //
 // KMS describes a card as four kinds of object, each with properties. A picture flows through them:
 //
@@ -18,11 +19,13 @@
 #pragma once
 
 #include "device/device.hpp"
+#include "drm/store.hpp"
 #include "loop/event_loop.hpp"
 
 namespace dispd::drm {
 
 /// DISPD_DRM_LEGACY=1 makes it use the ioctls from before atomic modesetting, even where the driver has both.
-[[nodiscard]] std::unique_ptr<Backend> create_backend(EventLoop& loop);
+/// With a `store`, which must outlive the loop, the picture outlasts the process.
+[[nodiscard]] std::unique_ptr<Backend> create_backend(EventLoop& loop, Store* store = nullptr);
 
 }  // namespace dispd::drm

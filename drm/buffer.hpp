@@ -29,6 +29,7 @@ public:
     [[nodiscard]] int fd() const override { return memory_.fd.get(); }
     [[nodiscard]] std::span<std::byte> pixels() override;
     void read(const Reader& reader) override;
+    [[nodiscard]] std::shared_ptr<void> keep_readable() const override;
 
     /// 0 if the buffer was made through another opening, of this card or another.
     [[nodiscard]] std::uint32_t framebuffer_in(const std::shared_ptr<CardFile>& file) const;
@@ -38,10 +39,15 @@ public:
     void upload();
 
 private:
+    /// Leaves errno set if it fails.
+    [[nodiscard]] bool add_framebuffer(int card, std::uint32_t handle, bool with_modifiers);
+    [[nodiscard]] bool add_to_shelf(const CardFile& file, std::uint32_t handle, bool with_modifiers);
+
     std::weak_ptr<CardFile> file_;
     BufferLayout layout_;
     Memory memory_;
     std::uint32_t framebuffer_ = 0;
+    bool on_shelf_ = false;
 };
 
 }  // namespace dispd::drm

@@ -170,6 +170,10 @@ void Card::leaving() {
     for (const auto& output : outputs_) output->restore();
 }
 
+void Card::lending() {
+    for (const auto& output : outputs_) output->prepare_for_loan();
+}
+
 void Card::switched() {
     for (const auto& output : outputs_) output->switched();
     // While we were away, a monitor could come without anyone asking it for its modes.

@@ -35,6 +35,7 @@ private:
     void flip_event(std::uint64_t token, std::optional<DriverVblank> vblank) override;
     void vblank_event(std::uint64_t token, DriverVblank vblank) override;
     void leaving() override;
+    void lending() override;
     void switched() override;
 
     [[nodiscard]] KmsOutput* find_output(const std::string& name) const;

@@ -1,6 +1,5 @@
 #include "drm/card_access.hpp"
 
-#include <sys/stat.h>
 #include <xf86drm.h>
 
 #include <algorithm>
@@ -24,10 +23,7 @@ constexpr Duration last_resume_delay = 500ms;
 constexpr Duration holder_lifetime = 3s;
 
 void check_adopted(const UniqueFd& fd, const std::string& path) {
-    struct stat given{};
-    struct stat card{};
-    if (fstat(fd.get(), &given) != 0 || stat(path.c_str(), &card) != 0) fail_errno(formatted("examine {}", path));
-    if (!S_ISCHR(given.st_mode) || given.st_rdev != card.st_rdev) {
+    if (!is_opening_of(fd.get(), path)) {
         fail(ErrorCode::invalid, "the app's descriptor is not {}. Pass one for that card.", path);
     }
     if (drmIsMaster(fd.get()) == 0) {
@@ -121,7 +117,9 @@ void CardAccess::vet(const UniqueFd& adopted, std::uint32_t connector) const {
 void CardAccess::claim(UniqueFd adopted) {
     if (claims_ == 0) {
         try {
-            master_ = adopted ? std::make_shared<CardFile>(path_, std::move(adopted)) : open_as_master();
+            master_ = adopted ? std::make_shared<CardFile>(path_, std::move(adopted), CardFile::Origin::app)
+                              : open_as_master();
+            if (seat_ && commons_.store != nullptr && master_->shelf() == nullptr) master_->add_shelf(*commons_.store);
             master_watch_.start(master_->fd());
         } catch (...) {
             close_master();
@@ -224,11 +222,43 @@ void CardAccess::close_master() {
     }
     if (seat_) seat_->close_card(path_);
     seat_.reset();
-    suspended_ = false;
+    suspended_ = lent_ = false;
+}
+
+std::shared_ptr<Shelf> CardAccess::bequest_on(std::uint32_t crtc) const {
+    const auto found =
+        std::ranges::find_if(commons_.bequest, [&](const auto& shelf) { return shelf->is_on_screen(path_, crtc); });
+    return found != commons_.bequest.end() ? *found : nullptr;
+}
+
+// The card stays open, so our picture stays up until the borrower has one, and the console does not return between its
+// openings.
+void CardAccess::lend() {
+    if (!master_ || lent_) return;
+    if (!seat_) fail(ErrorCode::busy, "{} is driven through an app's own descriptor. Stop that app.", path_);
+    lent_ = true;
+    resume_timer_.cancel();
+    if (!suspended_) listener_.lending();
+    if (seat_->is_managed()) {
+        seat_->close_card(path_);
+    } else if (!suspended_) {
+        drmDropMaster(master_->fd());
+    }
+    if (!std::exchange(suspended_, true)) listener_.switched();
+}
+
+bool CardAccess::take_back() {
+    if (!lent_) return true;
+    // A manager gives mastership only with a new opening, which has none of our buffers.
+    if (seat_->is_managed()) return false;
+    lent_ = false;
+    seat_->renew();
+    seat_switched(seat_->in_front());
+    return true;
 }
 
 void CardAccess::seat_switched(bool in_front) {
-    if (!seat_) return;
+    if (!seat_ || lent_) return;
     resume_timer_.cancel();
     resume_delay_ = first_resume_delay;
     if (in_front) {

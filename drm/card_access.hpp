@@ -19,6 +19,8 @@ struct Commons {
     std::function<std::shared_ptr<Seat>()> seat;
     unsigned claimed_cards = 0;
     std::set<std::string> output_names;
+    Store* store = nullptr;
+    std::vector<std::shared_ptr<Shelf>> bequest;  ///< The last service's, until each output has had a look.
 };
 
 class CardAccess {
@@ -29,6 +31,8 @@ public:
         virtual void vblank_event(std::uint64_t token, DriverVblank vblank) = 0;
         /// Mastership is about to be given up for another VT.
         virtual void leaving() = 0;
+        /// It is about to be given up for a program that knows nothing of our planes.
+        virtual void lending() = 0;
         /// suspended() has changed.
         virtual void switched() = 0;
 
@@ -58,6 +62,13 @@ public:
     [[nodiscard]] unsigned claims() const { return claims_; }
     [[nodiscard]] bool suspended() const { return suspended_; }
     void seat_switched(bool in_front);
+    /// As those of Output.
+    void lend();
+    [[nodiscard]] bool take_back();
+    /// Whether the service is ending, and its pictures are to stay up.
+    [[nodiscard]] bool bequeaths() const { return commons_.store != nullptr && commons_.store->sealed(); }
+    /// The last service's shelf, if its picture is on this CRTC.
+    [[nodiscard]] std::shared_ptr<Shelf> bequest_on(std::uint32_t crtc) const;
 
     /// While the worker probes, any query about a connector would wait for it.
     [[nodiscard]] bool probing() const { return probing_; }
@@ -104,6 +115,7 @@ private:
 
     unsigned claims_ = 0;
     bool suspended_ = false;
+    bool lent_ = false;
     std::shared_ptr<Seat> seat_;  ///< Null for an app's own descriptor, since the app then minds the VT.
     std::shared_ptr<CardFile> master_;
     FdWatch master_watch_;

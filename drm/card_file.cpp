@@ -1,5 +1,6 @@
 #include "drm/card_file.hpp"
 
+#include <sys/stat.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
@@ -9,7 +10,8 @@
 
 namespace dispd::drm {
 
-CardFile::CardFile(std::string path, UniqueFd fd) : path_(std::move(path)), fd_(std::move(fd)) {
+CardFile::CardFile(std::string path, UniqueFd fd, Origin origin)
+    : path_(std::move(path)), fd_(std::move(fd)), fork_guard_(origin == Origin::ours ? fd_.get() : -1) {
     // Without this the kernel hides primary and cursor planes. A card that only renders refuses it.
     if (drmSetClientCap(fd_.get(), DRM_CLIENT_CAP_UNIVERSAL_PLANES, 1) != 0 && errno != EOPNOTSUPP) {
         fail_errno(formatted("list the planes of {}", path_));
@@ -36,6 +38,18 @@ bool is_lease(int fd) {
     const std::uint32_t no_object = 0;
     std::uint32_t lessee = 0;
     return drmModeCreateLease(fd, &no_object, 1, 0, &lessee) == -EINVAL;
+}
+
+bool is_opening_of(int fd, const std::string& card_path) {
+    struct stat given{};
+    struct stat card{};
+    return fstat(fd, &given) == 0 && stat(card_path.c_str(), &card) == 0 && S_ISCHR(given.st_mode) &&
+           given.st_rdev == card.st_rdev;
+}
+
+void CardFile::add_shelf(Store& store) {
+    if (UniqueFd again(open(path_.c_str(), O_RDWR | O_CLOEXEC)); again)
+        shelf_ = std::make_unique<Shelf>(store, std::move(again));
 }
 
 UniqueFd CardFile::export_dma_buf(std::uint32_t handle) const {

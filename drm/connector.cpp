@@ -84,6 +84,7 @@ Connector describe_connector(int fd, const drmModeConnector& raw) {
         .content_type = properties["content type"],
         .scaling_mode = properties["scaling mode"],
         .underscan = properties["underscan"],
+        .underscan_borders = {properties["underscan hborder"], properties["underscan vborder"]},
         .margins = {properties["top margin"], properties["right margin"], properties["bottom margin"],
                     properties["left margin"]},
     };
@@ -116,6 +117,20 @@ std::vector<Mode> Connector::modes() const {
         if (!preferred && (timing.type & DRM_MODE_TYPE_PREFERRED) != 0) preferred = result.back();
     }
     sort_modes(result, preferred);
+    return result;
+}
+
+std::vector<InterlacedMode> Connector::interlaced_modes() const {
+    const auto is_preferred = [](const drmModeModeInfo* timing) {
+        return (timing->type & DRM_MODE_TYPE_PREFERRED) != 0;
+    };
+    std::vector<InterlacedMode> result;
+    for (const Mode& mode : modes()) {
+        const drmModeModeInfo* interlaced = find_timing(timings, mode, true);
+        const drmModeModeInfo* twin = find_timing(timings, mode, false);
+        if (is_interlaced(*interlaced))
+            result.push_back({mode, !is_interlaced(*twin), is_preferred(interlaced) && !is_preferred(twin)});
+    }
     return result;
 }
 

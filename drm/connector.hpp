@@ -25,13 +25,15 @@ struct Connector {
     Property crtc_id, dpms, link_status, orientation, vrr_capable;
     Property hdr_metadata, colorspace, max_bpc;
     Property broadcast_rgb, content_type, scaling_mode, underscan;
-    std::array<Property, 4> margins;
+    std::array<Property, 2> underscan_borders;  ///< Left and right, then top and bottom.
+    std::array<Property, 4> margins;            ///< Top, right, bottom, left.
 
     [[nodiscard]] bool link_is_bad() const { return link_status.value == DRM_MODE_LINK_STATUS_BAD; }
     /// The same socket with no monitor in it.
     [[nodiscard]] Connector emptied() const;
     /// The preferred one first; no two alike.
     [[nodiscard]] std::vector<Mode> modes() const;
+    [[nodiscard]] std::vector<InterlacedMode> interlaced_modes() const;
 };
 
 enum class Probe {

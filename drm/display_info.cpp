@@ -22,7 +22,15 @@ DisplayInfo describe_display(const Hardware& hardware, const Connector& connecto
         .dma_buf = hardware.dma_buf,
         .uncached = hardware.uncached,
         .prominence = hardware.quirks.firmware ? Prominence::firmware : connector.prominence,
+        .interlaced = connector.interlaced_modes(),
+        .rgb_range = static_cast<bool>(connector.broadcast_rgb),
+        .max_margin = static_cast<std::uint32_t>(connector.margins[0].max),
     };
+    if (!connector.margins[0] && connector.underscan) {
+        info.max_margin = static_cast<std::uint32_t>(connector.underscan_borders[0].max) /
+                          (hardware.quirks.underscan_counts_both_sides ? 2 : 1);
+        info.paired_margins = true;
+    }
     // A built-in panel has its size in the device tree, and no EDID.
     if (info.monitor.size_mm == Extent{}) info.monitor.size_mm = connector.size_mm;
     if (pipe == nullptr) return info;

@@ -1,5 +1,6 @@
 #include "drm/dumb_buffer.hpp"
 
+#include <sys/mman.h>
 #include <xf86drm.h>
 
 #include <algorithm>
@@ -43,7 +44,9 @@ DumbBuffer::~DumbBuffer() {
 Mapping map_through_card(int fd, std::uint32_t handle, std::size_t bytes) {
     drm_mode_map_dumb request{.handle = handle};
     if (drmIoctl(fd, DRM_IOCTL_MODE_MAP_DUMB, &request) != 0) fail_errno("map a scan-out buffer");
-    return {fd, bytes, Access::read_write, static_cast<off_t>(request.offset)};
+    Mapping mapping(fd, bytes, Access::read_write, static_cast<off_t>(request.offset));
+    madvise(mapping.bytes().data(), bytes, MADV_DONTFORK);  // An app's child must not keep the card open.
+    return mapping;
 }
 
 }  // namespace dispd::drm

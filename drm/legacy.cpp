@@ -15,7 +15,7 @@ void reset_property(int fd, std::uint32_t object, const Property& property, std:
 }
 
 /// Undoes what the last master may have left. A step that fails is no reason to show nothing.
-void clear_leftovers(const Wiring& wiring, const PipeState& state) {
+void clear_leftovers(const Wiring& wiring) {
     const Crtc& crtc = wiring.pipe.crtc;
     drmModeSetCursor(wiring.fd, crtc.id, 0, 0, 0);
     for (const Plane& plane : wiring.hardware.planes) {
@@ -33,11 +33,11 @@ void clear_leftovers(const Wiring& wiring, const PipeState& state) {
     const Connector& connector = wiring.connector;
     reset_property(wiring.fd, connector.id, connector.hdr_metadata, 0);
     reset_property(wiring.fd, connector.id, connector.colorspace, colorspace_value(connector.colorspace, false));
-    for (const auto& [property, value] : connector_settings(wiring, state))
-        reset_property(wiring.fd, connector.id, *property, value);
 }
 
 std::error_code set_crtc(const Wiring& wiring, const PipeState& state) {
+    for (const auto& [property, value] : connector_settings(wiring, state))
+        reset_property(wiring.fd, wiring.connector.id, *property, value);
     const std::uint32_t crtc = wiring.pipe.crtc.id;
     if (!state.active) return result_of(drmModeSetCrtc(wiring.fd, crtc, 0, 0, 0, nullptr, 0, nullptr));
 
@@ -60,7 +60,7 @@ std::error_code set_crtc(const Wiring& wiring, const PipeState& state) {
 CommitResult commit_legacy(const Wiring& wiring, const Commit& commit) {
     if (commit.kind == Commit::Kind::test) return {};
     if (commit.from == nullptr) {
-        clear_leftovers(wiring, commit.to);
+        clear_leftovers(wiring);
     } else if (commit.kind != Commit::Kind::blocking && is_page_flip(*commit.from, commit.to)) {
         const bool tearing = commit.kind == Commit::Kind::tearing;
         drm_mode_crtc_page_flip flip{.crtc_id = wiring.pipe.crtc.id,

@@ -8,6 +8,7 @@ extern "C" {
 
 #include <map>
 
+#include "base/fork_guard.hpp"
 #include "base/log.hpp"
 #include "drm/seat.hpp"
 #include "drm/shared_library.hpp"
@@ -96,6 +97,10 @@ public:
         dispatch();
     }
 
+    [[nodiscard]] std::string lock(bool locked) override {
+        return locked ? "the seat manager decides on VT switches. Run dispd as a system service." : "";
+    }
+
 private:
     /// With logind the id is the descriptor's number, which must still be open when the device is closed.
     struct Device {
@@ -145,6 +150,7 @@ private:
     Keyboard keyboard_;
     Timer announce_;
     std::unique_ptr<libseat, decltype(&libseat_close_seat)> seat_;
+    ForkGuard fork_guard_{seat_ ? api_.libseat_get_fd(seat_.get()) : -1};
     FdWatch watch_;
 };
 

@@ -39,6 +39,7 @@ KmsOutput::KmsOutput(EventLoop& loop, const Hardware& hardware, CardAccess& acce
       access_(access),
       target_{std::make_shared<Connector>(std::move(connector)), pipe},
       info_(describe_display(hardware, *target_.connector, pipe)),
+      bequest_(access.bequest_on(target_.connector->current_crtc)),
       last_running_crtc_(target_.connector->current_crtc),
       change_timer_(loop, [this] { announce_change(); }) {
     log_edid_warnings(*target_.connector);
@@ -63,7 +64,10 @@ void KmsOutput::update(Connector found, const Pipe* pipe) {
         // A monitor is set up for the signal only in a modeset.
         if (replugged && is_lit()) committer_->force_modeset();
         // What our commits have set is not the value to go back to.
-        if (committer_->touched() && found.id == before.id) found.max_bpc.value = before.max_bpc.value;
+        if (committer_->touched() && found.id == before.id) {
+            found.max_bpc.value = before.max_bpc.value;
+            found.margins = before.margins;
+        }
         if (disturbed) committer_->forget_state();
         if (pipe != target_.pipe) committer_->forget_pipe();
     }
@@ -162,7 +166,24 @@ void KmsOutput::take_leased_pipe() {
 }
 
 void KmsOutput::restore() {
-    if (committer_) committer_->restore(suspended() ? Target() : target_);
+    if (committer_) committer_->restore(restore_target());
+    bequest_.reset();
+}
+
+void KmsOutput::prepare_for_loan() {
+    if (!is_lit()) return;
+    const PipeState& state = committer_->state();
+    const auto is_on = [](const PipeState::Layer& layer) { return layer.framebuffer != 0; };
+    const PlaneSetup& primary = state.layers[0].setup;
+    if (state.hdr || primary.placement.transform != Transform::identity || primary.global_alpha != 0xffff ||
+        std::ranges::count_if(state.layers, is_on) > 1) {
+        restore();
+    }
+}
+
+void KmsOutput::set_brightness(std::optional<unsigned> percent) {
+    if (!backlight_ && percent) backlight_ = std::make_shared<Backlight>(hardware_.path, info_.name);
+    if (backlight_) loop_.offload([backlight = backlight_, percent] { backlight->set(percent); }, [] {});
 }
 
 void KmsOutput::release() {
@@ -174,7 +195,7 @@ void KmsOutput::release() {
 void KmsOutput::release_soon(const std::function<void()>& done) {
     if (!committer_) return done();
     releasing_ = done;
-    committer_->restore_soon(suspended() ? Target() : target_, [this] { finish_release(); });
+    committer_->restore_soon(restore_target(), [this] { finish_release(); });
 }
 
 void KmsOutput::finish_release() {
@@ -182,6 +203,7 @@ void KmsOutput::finish_release() {
         last_running_crtc_ = original->active && pipe() != nullptr ? pipe()->crtc.id : 0;
     flusher_.reset();
     committer_.reset();
+    bequest_.reset();
     trial_hardware_.reset();
     leased_ = metadata_withheld_ = false;
     access_.release();
@@ -194,14 +216,18 @@ std::shared_ptr<Allocator> KmsOutput::allocator() {
     return create_allocator(access_.master(), hardware_, info_.planes);
 }
 
-std::optional<drmModeModeInfo> KmsOutput::choose_timing(Mode mode) const {
-    const PipeState* known = known_state();
-    if (known != nullptr && known->active && mode_of(known->timing) == mode) return known->timing;
+std::optional<drmModeModeInfo> KmsOutput::choose_timing(Mode mode, const Tuning& tuning) const {
+    if (tuning.modeline) return timing_of(*tuning.modeline);
     // Several timings can give one mode, and keeping the one that is running spares a modeset.
-    const auto running = known != nullptr ? std::nullopt : running_timing(pipe()->crtc.id);
+    const PipeState* known = known_state();
+    const auto running = known != nullptr ? std::optional(known->timing) : running_timing(pipe()->crtc.id);
     const auto is_running = [&](const drmModeModeInfo& timing) { return same_timing(timing, *running); };
-    if (running && mode_of(*running) == mode && std::ranges::any_of(connector().timings, is_running)) return running;
-    const drmModeModeInfo* best = find_timing(connector().timings, mode);
+    const drmModeModeInfo* best = find_timing(connector().timings, mode, tuning.interlaced);
+    if (running && mode_of(*running) == mode) {
+        if (best == nullptr) return known != nullptr ? running : std::nullopt;
+        if (is_interlaced(*running) == is_interlaced(*best) && std::ranges::any_of(connector().timings, is_running))
+            return running;
+    }
     return best != nullptr ? std::optional(*best) : std::nullopt;
 }
 
@@ -209,10 +235,12 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
     const std::error_code invalid = std::make_error_code(std::errc::invalid_argument);
     if (!committer_ || releasing_ || suspended()) return std::make_error_code(std::errc::permission_denied);
     if (!scene.active) return {};
-    const auto timing = pipe() != nullptr ? choose_timing(scene.mode) : std::nullopt;
+    const auto timing = pipe() != nullptr ? choose_timing(scene.mode, scene.tuning) : std::nullopt;
     if (!timing || (scene.vrr && !info_.vrr) || (scene.hdr && !info_.hdr10)) return invalid;
 
     state = {.active = true, .timing = *timing, .vrr = scene.vrr, .hdr = scene.hdr};
+    state.rgb_range = scene.tuning.rgb_range;
+    state.margins = scene.tuning.margins;
     if (hardware_.atomic && connector().max_bpc) state.depth = depth_of(scene);
     for (std::size_t i = 0; i < max_planes; ++i) {
         const PlaneState& plane = scene.planes[i];
@@ -304,6 +332,7 @@ void KmsOutput::flip_event(std::uint64_t event_token, std::optional<DriverVblank
 }
 
 void KmsOutput::report_flip(std::optional<DriverVblank> vblank) {
+    if (bequest_) loop_.discard(std::exchange(bequest_, nullptr));
     if (listener_ != nullptr)
         listener_->flipped(hardware_.flips_wait() && committer_->state().active ? vblank : std::nullopt);
 }

@@ -1,6 +1,7 @@
 // One connector as the service sees it.
 #pragma once
 
+#include "drm/backlight.hpp"
 #include "drm/card_access.hpp"
 #include "drm/committer.hpp"
 #include "drm/flusher.hpp"
@@ -26,6 +27,8 @@ public:
     void vblank_event(DriverVblank vblank);
     /// Shows what was there before the first commit, and waits until it is on screen.
     void restore();
+    /// The same, if the picture has more to it than a legacy modeset would replace.
+    void prepare_for_loan();
     /// Mastership has been lost or regained.
     void switched();
 
@@ -36,6 +39,10 @@ public:
     void claim(UniqueFd master) override;
     void release() override;
     void release_soon(const std::function<void()>& done) override;
+    void lend() override { access_.lend(); }
+    [[nodiscard]] bool take_back() override { return access_.take_back(); }
+    [[nodiscard]] bool shows_bequest() const override { return bequest_ != nullptr; }
+    void set_brightness(std::optional<unsigned> percent) override;
     [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
     [[nodiscard]] Trial trial(const Scene& scene) override;
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
@@ -58,7 +65,9 @@ private:
     [[nodiscard]] std::uint32_t running_crtc() const;
     [[nodiscard]] std::optional<drmModeModeInfo> running_timing(std::uint32_t crtc) const;
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
-    [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode) const;
+    [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode, const Tuning& tuning) const;
+    /// Where restore() and release_soon() go to.
+    [[nodiscard]] Target restore_target() const { return suspended() || access_.bequeaths() ? Target() : target_; }
     /// For the drivers that would blank the screen for each change of HDR metadata, or ignore it.
     void steady_metadata(PipeState& state);
     /// Whoever granted a lease has chosen the CRTC.
@@ -75,6 +84,8 @@ private:
     DisplayInfo info_;
     Listener* listener_ = nullptr;
 
+    std::shared_ptr<Shelf> bequest_;
+    std::shared_ptr<const Backlight> backlight_;
     std::optional<Committer> committer_;  ///< While claimed.
     std::optional<Flusher> flusher_;
     std::shared_ptr<const Hardware> trial_hardware_;  ///< A copy that each trial shares, since it may outlive the card.

@@ -45,7 +45,7 @@ Transform read_transform(int fd, const Plane& plane) {
 
 bool same_signal(const PipeState& from, const PipeState& to) {
     return from.active == to.active && same_timing(from.timing, to.timing) && from.vrr == to.vrr &&
-           from.hdr == to.hdr && from.depth == to.depth;
+           from.hdr == to.hdr && from.depth == to.depth && from.rgb_range == to.rgb_range && from.margins == to.margins;
 }
 
 bool changes_only_framebuffers(const PipeState& from, const PipeState& to) {
@@ -77,19 +77,31 @@ bool is_possible(const Wiring& wiring, const PipeState& state) {
     return true;
 }
 
-std::vector<ConnectorSetting> connector_settings(const Wiring& wiring, const PipeState& state) {
+ConnectorSettings connector_settings(const Wiring& wiring, const PipeState& state) {
     const Connector& connector = wiring.connector;
     // i915 lists no "None" for a built-in panel, which cannot show other modes without scaling.
     const auto unscaled = connector.scaling_mode.choice("None");
-    std::vector<ConnectorSetting> settings{
-        {&connector.broadcast_rgb, connector.broadcast_rgb.choice("Automatic")},
+    constexpr std::array ranges{"Automatic", "Full", "Limited 16:235"};
+    const Margins margins = state.margins.value_or(Margins{});
+    const auto margin = [&](std::size_t side, std::uint32_t pixels) {
+        const Property& property = connector.margins.at(side);
+        return ConnectorSetting(&property, !state.margins && wiring.hardware.boot_margins ? property.value : pixels);
+    };
+    const bool underscans = !connector.margins[0] && margins != Margins{};
+    const std::uint64_t sides = !underscans ? 0 : wiring.hardware.quirks.underscan_counts_both_sides ? 2 : 1;
+    ConnectorSettings settings{{
+        {&connector.broadcast_rgb,
+         connector.broadcast_rgb.choice(ranges.at(static_cast<std::size_t>(state.rgb_range)))},
         {&connector.content_type, connector.content_type.choice("No Data")},
         {&connector.scaling_mode, unscaled ? unscaled : connector.scaling_mode.choice("Full aspect")},
-        {&connector.underscan, connector.underscan.choice("off")},
-    };
-    if (!wiring.hardware.boot_margins) {
-        for (const Property& margin : connector.margins) settings.emplace_back(&margin, 0);
-    }
+        {&connector.underscan, connector.underscan.choice(underscans ? "on" : "off")},
+        {&connector.underscan_borders.front(), sides * margins.left},
+        {&connector.underscan_borders.back(), sides * margins.top},
+        margin(0, margins.top),
+        margin(1, margins.right),
+        margin(2, margins.bottom),
+        margin(3, margins.left),
+    }};
     for (std::size_t i = 0; state.settings && i < settings.size(); ++i) settings[i].second = state.settings->at(i);
     return settings;
 }

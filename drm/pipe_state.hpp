@@ -19,7 +19,7 @@ struct PlaneSetup {
 };
 
 /// For each of a connector's settings that alter the picture: RGB range, content type, scaling, underscan and margins.
-using SettingValues = std::array<std::optional<std::uint64_t>, 8>;
+using SettingValues = std::array<std::optional<std::uint64_t>, 10>;
 
 /// Plain values that own nothing, so a copy costs no allocation.
 struct PipeState {
@@ -34,8 +34,10 @@ struct PipeState {
     drmModeModeInfo timing{};
     bool vrr = false;
     std::optional<HdrMetadata> hdr;
-    unsigned depth = 8;                     ///< The bits per colour that the link should carry.
-    std::optional<SettingValues> settings;  ///< Of another master's picture. Unset means the neutral ones.
+    unsigned depth = 8;  ///< The bits per colour that the link should carry.
+    RgbRange rgb_range = RgbRange::automatic;
+    std::optional<Margins> margins;
+    std::optional<SettingValues> settings;  ///< Of another master's picture, in place of those two and neutral ones.
     std::array<Layer, max_planes> layers;   ///< In the order of Pipe::planes.
 };
 
@@ -86,7 +88,8 @@ struct CommitResult {
 
 /// The properties of SettingValues, each with its value in this state.
 using ConnectorSetting = std::pair<const Property*, std::optional<std::uint64_t>>;
-[[nodiscard]] std::vector<ConnectorSetting> connector_settings(const Wiring& wiring, const PipeState& state);
+using ConnectorSettings = std::array<ConnectorSetting, std::tuple_size_v<SettingValues>>;
+[[nodiscard]] ConnectorSettings connector_settings(const Wiring& wiring, const PipeState& state);
 
 /// The picture that the connector shows now, such as the console, without its overlays, VRR or HDR.
 [[nodiscard]] PipeState read_pipe_state(const Wiring& wiring);

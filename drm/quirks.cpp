@@ -21,7 +21,10 @@ Quirks quirks_of(std::string_view driver) {
                 .flips_share_no_lock = true,                       // intel_atomic_get_global_obj_state
                 .hdr_metadata_needs_modeset = true};               // intel_digital_connector_atomic_check
     }
-    if (driver == "amdgpu") return {.flips_share_no_lock = true};  // amdgpu_dm_atomic_check
+    if (driver == "amdgpu") {
+        return {.flips_share_no_lock = true,           // amdgpu_dm_atomic_check
+                .underscan_counts_both_sides = true};  // update_stream_scaling_settings
+    }
     if (driver == "nvidia-drm") {
         return {.hidden_vblank = true,           // nv_drm_load
                 .blanks_on_master_drop = true};  // nv_drm_master_drop

@@ -26,6 +26,8 @@ struct Quirks {
     unsigned least_side = 0;
     /// It takes up new HDR metadata only in a modeset, or makes one for it. Either would blank the screen.
     bool hdr_metadata_needs_modeset = false;
+    /// Its underscan borders are the sum of two opposite margins.
+    bool underscan_counts_both_sides = false;
     /// It turns every output off when its master lets go, though that master has only looked.
     bool blanks_on_master_drop = false;
     /// It only keeps the firmware's framebuffer on screen.

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "base/unique_fd.hpp"
+#include "drm/store.hpp"
 #include "loop/event_loop.hpp"
 
 namespace dispd::drm {
@@ -20,13 +20,19 @@ public:
     [[nodiscard]] virtual bool in_front() const = 0;
     /// Whether a manager opens the cards, and gives and takes mastership at each switch. If not, that is for us to do.
     [[nodiscard]] virtual bool is_managed() const = 0;
-    /// Asks the manager. Throws Error.
+    /// Throws Error.
     [[nodiscard]] virtual UniqueFd open_card(const std::string& path) = 0;
     virtual void close_card(const std::string& path) = 0;
+
+    /// As those of Backend.
+    virtual void attend(unsigned /*vt*/) {}
+    [[nodiscard]] virtual std::string lock(bool locked) = 0;
+    /// Another program has had its way with the VT.
+    virtual void renew() {}
 };
 
 /// The managed seat if there is one, and else the VT that is in front now. Throws Error.
-[[nodiscard]] std::shared_ptr<Seat> open_seat(EventLoop& loop, const Seat::Switched& switched);
+[[nodiscard]] std::shared_ptr<Seat> open_seat(EventLoop& loop, const Seat::Switched& switched, const Store* store);
 
 /// Whether this user may not open the card, and a manager might do it for them.
 [[nodiscard]] bool needs_manager(const std::string& card_path);

@@ -3,6 +3,7 @@
 #include <drm_fourcc.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <cstring>
 #include <tuple>
 
@@ -13,7 +14,7 @@ namespace dispd::drm {
 Mode mode_of(const drmModeModeInfo& timing) {
     std::uint64_t millipixels_per_second = std::uint64_t{timing.clock} * 1'000'000;
     std::uint64_t pixels = std::uint64_t{timing.htotal} * timing.vtotal * std::max<std::uint64_t>(timing.vscan, 1);
-    if ((timing.flags & DRM_MODE_FLAG_INTERLACE) != 0) millipixels_per_second *= 2;  // Each field has a vblank.
+    if (is_interlaced(timing)) millipixels_per_second *= 2;  // Each field has a vblank.
     if ((timing.flags & DRM_MODE_FLAG_DBLSCAN) != 0) pixels *= 2;
 
     const std::uint64_t rate = pixels == 0 ? 0 : (millipixels_per_second + pixels / 2) / pixels;
@@ -35,9 +36,23 @@ bool same_timing(const drmModeModeInfo& a, const drmModeModeInfo& b) {
     return signal(a) == signal(b);
 }
 
-const drmModeModeInfo* find_timing(std::span<const drmModeModeInfo> timings, Mode mode) {
-    const auto merit = [](const drmModeModeInfo& timing) {
-        return std::pair((timing.flags & DRM_MODE_FLAG_INTERLACE) == 0, (timing.type & DRM_MODE_TYPE_PREFERRED) != 0);
+drmModeModeInfo timing_of(const Modeline& modeline) {
+    const auto& [hdisplay, hsync_start, hsync_end, htotal] = modeline.horizontal;
+    const auto& [vdisplay, vsync_start, vsync_end, vtotal] = modeline.vertical;
+    drmModeModeInfo timing{modeline.clock_khz, hdisplay,    hsync_start, hsync_end, htotal, 0,
+                           vdisplay,           vsync_start, vsync_end,   vtotal};
+    timing.vrefresh = (modeline.mode().refresh.value + 500) / 1000;
+    timing.flags = static_cast<std::uint32_t>((modeline.positive_hsync ? DRM_MODE_FLAG_PHSYNC : DRM_MODE_FLAG_NHSYNC) |
+                                              (modeline.positive_vsync ? DRM_MODE_FLAG_PVSYNC : DRM_MODE_FLAG_NVSYNC) |
+                                              (modeline.interlaced ? DRM_MODE_FLAG_INTERLACE : 0));
+    timing.type = DRM_MODE_TYPE_USERDEF;
+    std::snprintf(timing.name, sizeof timing.name, "%ux%u", timing.hdisplay, timing.vdisplay);
+    return timing;
+}
+
+const drmModeModeInfo* find_timing(std::span<const drmModeModeInfo> timings, Mode mode, bool interlaced) {
+    const auto merit = [&](const drmModeModeInfo& timing) {
+        return std::pair(is_interlaced(timing) == interlaced, (timing.type & DRM_MODE_TYPE_PREFERRED) != 0);
     };
     const drmModeModeInfo* best = nullptr;
     for (const drmModeModeInfo& timing : timings) {

@@ -7,6 +7,7 @@
 
 #include "drm/properties.hpp"
 #include "present/display.hpp"
+#include "present/tuning.hpp"
 
 namespace dispd::drm {
 
@@ -19,8 +20,16 @@ namespace dispd::drm {
 /// Whether a change from one to the other needs no modeset. Name and type are only labels.
 [[nodiscard]] bool same_timing(const drmModeModeInfo& a, const drmModeModeInfo& b);
 
-/// The best of the timings that give `mode`: progressive before interlaced, then the preferred. May be null.
-[[nodiscard]] const drmModeModeInfo* find_timing(std::span<const drmModeModeInfo> timings, Mode mode);
+[[nodiscard]] inline bool is_interlaced(const drmModeModeInfo& timing) {
+    return (timing.flags & DRM_MODE_FLAG_INTERLACE) != 0;
+}
+
+/// The best of the timings that give `mode`: those that are `interlaced` or not as asked, then the preferred. May be
+/// null.
+[[nodiscard]] const drmModeModeInfo* find_timing(std::span<const drmModeModeInfo> timings, Mode mode,
+                                                 bool interlaced = false);
+
+[[nodiscard]] drmModeModeInfo timing_of(const Modeline& modeline);
 
 /// The value of a plane's "rotation", or nothing if the plane cannot do the transform.
 [[nodiscard]] std::optional<std::uint64_t> rotation_value(const Property& rotation, Transform transform);

@@ -1,35 +1,21 @@
 #include "drm/vt_hold.hpp"
 
-#include <linux/kd.h>
-#include <linux/major.h>
 #include <linux/vt.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
-#include <sys/sysmacros.h>
 
 #include <csignal>
 
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "base/thread.hpp"
+#include "drm/terminal.hpp"
 
 namespace dispd::drm {
 namespace {
 
 constexpr vt_mode held_mode{.mode = VT_PROCESS, .relsig = SIGURG};
 constexpr timespec loop_patience{.tv_sec = 1};
-
-/// Empty unless the VT is in front, or is the controlling terminal. It is opened for each use, because a login prompt
-/// that starts there hangs up every descriptor.
-UniqueFd open_vt(unsigned vt) {
-    for (const char* path : {"/dev/tty", "/dev/tty0"}) {
-        UniqueFd terminal(open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK));
-        unsigned device = 0;
-        if (terminal && ioctl(terminal.get(), TIOCGDEV, &device) == 0 && device == makedev(TTY_MAJOR, vt))
-            return terminal;
-    }
-    return {};
-}
 
 /// That may also be the mode which a crashed service has left.
 bool has_held_mode(const UniqueFd& terminal) {
@@ -40,9 +26,7 @@ bool has_held_mode(const UniqueFd& terminal) {
 
 bool is_unminded(const UniqueFd& terminal) {
     vt_mode mode{};
-    int screen = KD_GRAPHICS;
-    return ioctl(terminal.get(), VT_GETMODE, &mode) == 0 && mode.mode == VT_AUTO &&
-           ioctl(terminal.get(), KDGETMODE, &screen) == 0 && screen == KD_TEXT;
+    return ioctl(terminal.get(), VT_GETMODE, &mode) == 0 && mode.mode == VT_AUTO;
 }
 
 void let_go(unsigned vt) {
@@ -98,6 +82,10 @@ void VtHold::run(const UniqueFd& terminal) {
 
     for (siginfo_t info{}; !ending_;) {
         if (sigwaitinfo(&urgent, &info) < 0 || info.si_code != SI_KERNEL) continue;
+        if (locked_) {
+            ioctl(open_vt(vt_).get(), VT_RELDISP, 0);
+            continue;
+        }
         eventfd_write(asked_.get(), 1);
         while (!ending_ && (sigtimedwait(&urgent, nullptr, &loop_patience) >= 0 || errno == EINTR)) {
         }

@@ -30,6 +30,9 @@ public:
     VtHold& operator=(const VtHold&) = delete;
     ~VtHold();
 
+    /// A locked hold refuses each switch, and does not ask.
+    void set_locked(bool locked) { locked_ = locked; }
+
 private:
     void run(const UniqueFd& terminal);
 
@@ -38,6 +41,7 @@ private:
     FdWatch watch_;
     std::promise<bool> holds_;
     std::atomic<bool> ending_ = false;
+    std::atomic<bool> locked_ = false;
     std::thread thread_;
 };
 

@@ -1,10 +1,13 @@
 #include "client/dial.hpp"
 
 #include <poll.h>
+#include <sys/socket.h>
 
+#include <algorithm>
 #include <cerrno>
 
 #include "base/error.hpp"
+#include "base/process.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/packet.hpp"
 #include "protocol/socket.hpp"
@@ -15,19 +18,35 @@ namespace {
 /// A socket-activated daemon starts, and probes every connector, before it answers.
 constexpr int greeting_patience_ms = 30'000;
 
+void await_greeting(int socket, const std::string& path) {
+    constexpr int glance_ms = 100;
+    ucred service{};
+    socklen_t size = sizeof service;
+    getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &service, &size);
+    const auto pid = static_cast<std::uint32_t>(service.pid);
+    pollfd request{.fd = socket, .events = POLLIN};
+    for (int waited = 0; poll(&request, 1, glance_ms) <= 0; waited += glance_ms) {
+        if (is_stopped(pid)) {
+            fail(ErrorCode::lost,
+                 "{0} (pid {1}) has the displays, and is stopped. Resume it with fg or `kill -CONT {1}`.",
+                 printable(name_of_process(pid)), pid);
+        }
+        if (waited >= greeting_patience_ms)
+            fail(ErrorCode::lost, "the service at {} does not answer. Restart it.", path);
+    }
+}
+
 /// Unset if the service ended before it answered.
 std::optional<ServiceInfo> greet(int socket, const std::string& path) {
     std::vector<std::byte> bytes;
-    protocol::encode(bytes, 1,
-                     protocol::Hello{.app = program_invocation_short_name, .revision = protocol::latest_revision});
+    protocol::encode(
+        bytes, 1,
+        protocol::Hello{
+            .app = program_invocation_short_name, .revision = protocol::latest_revision, .console = own_console()});
     // A service that turns us away may hang up before this is sent. Its reason can be read all the same.
     static_cast<void>(protocol::send_packet(socket, bytes, {}, protocol::Wait::yes));
 
-    pollfd request{.fd = socket, .events = POLLIN};
-    int ready = 0;
-    while ((ready = poll(&request, 1, greeting_patience_ms)) < 0 && errno == EINTR) {
-    }
-    if (ready == 0) fail(ErrorCode::lost, "the service at {} does not answer. Restart it.", path);
+    await_greeting(socket, path);
     bytes.resize(4096);
     const protocol::Packet packet = protocol::receive_packet(socket, bytes, protocol::Wait::no);
     if (packet.status != protocol::Packet::Status::received) return {};
@@ -71,6 +90,13 @@ Line dial(const SessionOptions& options) {
         }
         if (auto line = try_path(protocol::user_socket())) return std::move(*line);
         if (refusal) std::rethrow_exception(refusal);
+        // Whoever has a real display has it for the whole machine.
+        if (options.observer && !options.virtual_displays && geteuid() == 0) {
+            for (const std::string& path : protocol::sockets_of_all_users()) {
+                if (std::ranges::count(tried, path) != 0) continue;
+                if (auto line = try_path(path); line && !line->service.is_virtual) return std::move(*line);
+            }
+        }
     }
     if (!options.start_service) {
         fail(ErrorCode::not_found, "no service listens on {}. Start dispd, or an app with `dispctl run`.",

@@ -50,8 +50,13 @@ private:
                              service::Options{.in_app = true,
                                               .is_virtual = options_.virtual_displays.has_value(),
                                               .config = read_default_config(),
-                                              .on_swapchain = [this] { start_presenting(); }});
+                                              .on_swapchain = [this] { start_presenting(); },
+                                              .on_deserted =
+                                                  [this] {
+                                                      if (lingering_) loop_.stop();
+                                                  }});
             service_->add_client(std::move(first_client_));
+            if (options_.hosts) start_presenting();
         } catch (const std::exception&) {
             service_.reset();
             started_.set_value(current_error());
@@ -60,6 +65,7 @@ private:
         started_.set_value({});
         try {
             loop_.run();
+            for (lingering_ = options_.hosts; lingering_ && service_->has_clients();) loop_.run();
             drain();
         } catch (const std::exception& error) {
             log::error("the service inside this app has stopped: {}", error.what());
@@ -97,6 +103,7 @@ private:
     std::optional<service::Service> service_;
     std::optional<protocol::SocketFile> socket_file_;
     bool presenting_ = false;
+    bool lingering_ = false;
     std::promise<std::optional<Error>> started_;
     std::thread thread_;
 };

@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "base/process.hpp"
 #include "base/thread.hpp"
 
 namespace dispd::client {
@@ -16,7 +17,7 @@ using Clock = std::chrono::steady_clock;
 
 /// How long after the service has gone a call still waits for it to come back.
 constexpr Duration restart_patience = std::chrono::seconds(10);
-constexpr Duration reply_patience = std::chrono::seconds(60);
+constexpr Duration leave_patience = std::chrono::seconds(2);
 constexpr Duration eager_redial = std::chrono::milliseconds(50);
 constexpr Duration idle_redial = std::chrono::milliseconds(250);
 /// Should each try make the service hang up, there is no use in going on.
@@ -31,7 +32,19 @@ Link::Link(SessionOptions options)
       inbox_(protocol::max_message_bytes),
       thread_(start_thread("dispd-client", [this] { run(); })) {}
 
+// The next command at that console may want the card.
+void Link::leave() noexcept {
+    try {
+        if (first_swapchain_ && connection() != 0 && !service().socket.empty() && !service().is_virtual &&
+            own_console() != 0)
+            call(protocol::Leave{}, -1, leave_patience);
+    } catch (const std::exception& error) {
+        log::debug("{}", error.what());
+    }
+}
+
 Link::~Link() {
+    leave();
     {
         const std::scoped_lock lock(send_mutex_, mutex_);
         stopping_ = true;
@@ -61,7 +74,7 @@ std::uint32_t Link::new_serial() {
     return serials_;
 }
 
-Link::Reply Link::call(const protocol::Request& request, int fd) {
+Link::Reply Link::call(const protocol::Request& request, int fd, Duration patience) {
     std::unique_lock lock(mutex_);
     for (int tries = 0; tries < tries_per_call; ++tries) {
         if (lost_at_ && !changed_.wait_until(lock, *lost_at_ + restart_patience, [&] { return !lost_at_; })) break;
@@ -76,7 +89,7 @@ Link::Reply Link::call(const protocol::Request& request, int fd) {
             throw;
         }
         lock.lock();
-        const bool answered = changed_.wait_for(lock, reply_patience, [&] { return pending.reply || pending.broken; });
+        const bool answered = changed_.wait_for(lock, patience, [&] { return pending.reply || pending.broken; });
         std::optional<Reply> reply = std::move(calls_.extract(serial).mapped().reply);
         if (!answered) fail(ErrorCode::lost, "the service (pid {}) does not answer. Restart it.", service_.pid);
         if (!reply) continue;
@@ -156,13 +169,28 @@ std::vector<DisplayInfo> Link::displays() {
 
 DisplayInfo Link::display(const std::string& name) {
     try {
-        for (DisplayInfo& each : displays()) {
-            if (each.name == name) return std::move(each);
+        const std::vector<DisplayInfo> all = displays();
+        auto found = std::ranges::find(all, name, &DisplayInfo::name);
+        const std::scoped_lock lock(mutex_);
+        if (found != all.end() && !found->connected && moved_.contains(name)) {
+            if (const auto other = std::ranges::find(all, moved_[name], &DisplayInfo::name); other != all.end())
+                found = other;
         }
+        if (found != all.end()) return *found;
     } catch (const Error& error) {
         if (error.code() != ErrorCode::not_found) throw;  // There is none, for the moment.
     }
     return describe(name);
+}
+
+void Link::sign(SwapchainSpec& spec) {
+    const std::scoped_lock lock(mutex_);
+    if (!first_swapchain_) first_swapchain_ = Clock::now();
+    spec.since = *first_swapchain_;
+    if (std::ranges::none_of(moved_, [&](const auto& move) { return move.second == spec.display; }))
+        chosen_.insert(spec.display);
+    // An app with several displays knows what goes where.
+    spec.follows_monitor = spec.follows_monitor && chosen_.size() == 1;
 }
 
 void Link::run() noexcept {
@@ -198,6 +226,11 @@ void Link::dispatch(protocol::Packet& packet) {
         return;
     }
     if (const auto* failure = std::get_if<protocol::Failure>(&*body)) log::error("{}", failure->message);
+    if (const auto* move = std::get_if<protocol::Moved>(&*body)) {
+        const std::scoped_lock lock(mutex_);
+        moved_[move->from] = move->to;
+        for (auto& [from, to] : moved_) to = to == move->from ? move->to : to;
+    }
     // The news of a swapchain's end comes first, and whoever makes the next one must not go by the old display.
     if (std::holds_alternative<protocol::DisplaysChanged>(*body) ||
         std::holds_alternative<protocol::SwapchainFailed>(*body)) {

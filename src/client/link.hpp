@@ -4,6 +4,7 @@
 #include <condition_variable>
 #include <map>
 #include <mutex>
+#include <set>
 #include <thread>
 
 #include "client/dial.hpp"
@@ -43,7 +44,7 @@ public:
     [[nodiscard]] protocol::Handle new_handle();
 
     /// Waits for the reply, and asks again if the service restarts in the meantime. Throws Error.
-    Reply call(const protocol::Request& request, int fd = -1);
+    Reply call(const protocol::Request& request, int fd = -1, Duration patience = std::chrono::seconds(60));
     template <typename Body>
     [[nodiscard]] Body ask(const protocol::Request& request) {
         return body_of<Body>(call(request));
@@ -66,6 +67,8 @@ public:
     [[nodiscard]] std::vector<DisplayInfo> displays();
     /// The same for one display, under a name that the service knows it by.
     [[nodiscard]] DisplayInfo display(const std::string& name);
+    /// Adds to a new swapchain what follows from the earlier ones.
+    void sign(SwapchainSpec& spec);
 
 private:
     struct PendingCall {
@@ -76,6 +79,7 @@ private:
     void transmit(std::uint32_t serial, const protocol::Request& request, int fd);
     [[nodiscard]] std::uint32_t new_serial();
     [[nodiscard]] DisplayInfo describe(const std::string& name);
+    void leave() noexcept;
     void run() noexcept;
     void read_until_closed();
     void dispatch(protocol::Packet& packet);
@@ -99,6 +103,9 @@ private:
     std::map<std::uint32_t, PendingCall> calls_;
     std::optional<std::vector<DisplayInfo>> displays_;
     std::uint64_t display_changes_ = 0;
+    std::optional<Time> first_swapchain_;
+    std::set<std::string> chosen_;              ///< The displays that the app has made swapchains on of its own accord.
+    std::map<std::string, std::string> moved_;  ///< Where the swapchains of a display have followed the monitor to.
 
     std::mutex listeners_mutex_;
     std::vector<Listener*> listeners_;

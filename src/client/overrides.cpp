@@ -26,6 +26,8 @@ std::vector<DisplayInfo> choose_displays(std::vector<DisplayInfo> all, const Ove
     if (all.empty()) {
         fail(ErrorCode::not_found, "every display is turned off. See `dispctl list` and the configuration file.");
     }
+    const auto is_mirror = [](const DisplayInfo& display) { return !display.mirror_of.empty(); };
+    if (!std::ranges::all_of(all, is_mirror)) std::erase_if(all, is_mirror);
     if (std::ranges::any_of(all, &DisplayInfo::connected)) {
         std::erase_if(all, [](const DisplayInfo& display) { return !display.connected; });
         return all;
@@ -48,6 +50,8 @@ Overrides Overrides::from_environment() {
     read_variable("DISPD_OVERLAYS", overrides.overlays, parse_switch);
     read_variable("DISPD_WORKAROUNDS", overrides.workarounds, parse_switch);
     read_variable("DISPD_ADOPT_HEADLESS", overrides.adopt_headless, parse_switch);
+    read_variable("DISPD_TAKE_OVER", overrides.take_over, parse_switch);
+    read_variable("DISPD_NATIVE", overrides.native, parse_switch);
     return overrides;
 }
 

@@ -17,6 +17,8 @@ struct Overrides {
     bool overlays = false;                    ///< DISPD_OVERLAYS
     bool workarounds = false;                 ///< DISPD_WORKAROUNDS
     bool adopt_headless = false;              ///< DISPD_ADOPT_HEADLESS
+    bool take_over = false;                   ///< DISPD_TAKE_OVER
+    bool native = false;                      ///< DISPD_NATIVE, which only `dispctl run` acts on
 
     /// Throws an Error that names the variable and the accepted values.
     [[nodiscard]] static Overrides from_environment();

@@ -49,7 +49,10 @@ DisplayInfo Session::display(const std::string& name) {
     }
 }
 
-std::unique_ptr<ChainProxy> Session::create_swapchain(const SwapchainSpec& spec) {
+std::unique_ptr<ChainProxy> Session::create_swapchain(SwapchainSpec spec) {
+    if (overrides().mode) spec.interlaced = overrides().mode->interlaced;
+    spec.takes_over = overrides().take_over;
+    link_->sign(spec);
     try {
         return std::make_unique<ChainProxy>(link_, spec);
     } catch (const Error& error) {
@@ -106,6 +109,10 @@ void Session::claim(const std::string& display, int master_fd) {
 
 void Session::release(const std::string& display) {
     link_->call(protocol::Release{display});
+}
+
+void Session::borrow(const std::string& display, const std::string& app, std::uint32_t pid) {
+    link_->call(protocol::Borrow{display, app, pid});
 }
 
 }  // namespace dispd::client

@@ -20,6 +20,8 @@ struct SessionOptions {
     bool start_service = true;
     /// Accept another app's virtual display on a default socket. Tools that watch want that; apps do not.
     bool observer = false;
+    /// A service that this starts is there for other processes, and lasts until they have all gone.
+    bool hosts = false;
     Overrides overrides;
 
     [[nodiscard]] static SessionOptions from_environment();
@@ -79,13 +81,14 @@ public:
     /// app_view() of those.
     [[nodiscard]] std::vector<DisplayInfo> displays();
     /// One that was among all_displays(). If it was the firmware's and has gone, this waits for the display that takes
-    /// its place. Any other that has gone is `lost`.
+    /// its place. If its swapchains have followed the monitor, it is the display that they have gone to. Any other that
+    /// has gone is `lost`.
     [[nodiscard]] DisplayInfo display(const std::string& name);
 
     /// Claims the display and allocates, but changes nothing on screen before the first present. Fails with
     /// `unsupported` if the device cannot allocate or show such buffers, and with `busy` if the plane has a swapchain
     /// that is not retired or another program holds the card.
-    [[nodiscard]] std::unique_ptr<ChainProxy> create_swapchain(const SwapchainSpec& spec);
+    [[nodiscard]] std::unique_ptr<ChainProxy> create_swapchain(SwapchainSpec spec);
 
     /// `callback`, if given, runs at each vblank. A display that is dark has vblanks too, from a timer.
     [[nodiscard]] std::unique_ptr<VblankWatch> watch_vblank(const std::string& display,
@@ -109,6 +112,8 @@ public:
     void claim(const std::string& display, int master_fd = -1);
     /// Hands the display back to whatever had it before, unless a swapchain is on it.
     void release(const std::string& display);
+    /// Has the display's card lent to a program that drives KMS itself, for as long as this session lasts.
+    void borrow(const std::string& display, const std::string& app, std::uint32_t pid);
 
 private:
     std::shared_ptr<Link> link_;

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "present/modes.hpp"
+#include "present/tuning.hpp"
 
 namespace dispd {
 
@@ -14,13 +15,22 @@ struct DisplaySettings {
     std::optional<bool> vrr;
     std::optional<int> order;  ///< Lower comes first in the list that apps see; displays without one come last.
     std::optional<bool> enabled;
-    std::optional<std::string> splash;  ///< The absolute path of a PNG file.
+    std::optional<std::string> splash;  ///< The absolute path of a PNG or JPEG file.
+    std::optional<std::string> mirror;  ///< The name of the display whose picture it shows.
+    std::optional<Modeline> modeline;
+    std::optional<RgbRange> rgb_range;
+    std::optional<Margins> margins;
+    std::optional<unsigned> brightness;  ///< In per cent.
+    std::optional<bool> vt_switch;
     bool operator==(const DisplaySettings&) const = default;
 };
 
 /// Sets one key as the file or `dispctl set` spells it; the value "auto" unsets it.
 /// Throws an Error that lists the accepted keys or values.
 void apply_setting(DisplaySettings& settings, std::string_view key, std::string_view value);
+
+/// Why the display cannot do as a key of `settings` says, with the remedy. Empty if it can, or if only trying can tell.
+[[nodiscard]] std::string why_unmet(const DisplaySettings& settings, std::string_view key, const DisplayInfo& display);
 
 /// The keys that are set, each with its value as the file would spell it.
 [[nodiscard]] std::vector<std::pair<std::string, std::string>> spelled_out(const DisplaySettings& settings);

@@ -125,7 +125,8 @@ private:
 
     bool set(std::string_view display, std::string_view quoted_key, std::string_view quoted_value) {
         const auto key = lower_case(unquoted(quoted_key));
-        std::string value(unquoted(quoted_value));
+        // The quotes in a modeline are around its name.
+        std::string value(key == "modeline" && !quoted_value.ends_with('"') ? quoted_value : unquoted(quoted_value));
         if (display.empty()) {
             fail(ErrorCode::invalid,
                  "\"{}\" belongs to no display. Put [HDMI-A-1], or [*] for every display, above it.", printable(key));

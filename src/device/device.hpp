@@ -11,6 +11,7 @@
 #include "base/unique_fd.hpp"
 #include "present/latch.hpp"
 #include "present/swapchain_spec.hpp"
+#include "present/tuning.hpp"
 
 namespace dispd {
 
@@ -27,6 +28,8 @@ public:
     [[nodiscard]] virtual std::span<std::byte> pixels() = 0;
     /// Shows `reader` the picture as linear rows, whatever the layout. Blocks, so it is for the worker. Throws Error.
     virtual void read(const Reader& reader) = 0;
+    /// While this lives, read() works even if the display has been released.
+    [[nodiscard]] virtual std::shared_ptr<void> keep_readable() const { return nullptr; }
 };
 
 /// Makes buffers for one card.
@@ -55,6 +58,7 @@ struct Scene {
     bool vrr = false;
     std::optional<HdrMetadata> hdr;
     std::array<PlaneState, max_planes> planes;  ///< In the order of DisplayInfo::planes.
+    Tuning tuning;
 };
 
 enum class Flip {
@@ -104,7 +108,7 @@ public:
     [[nodiscard]] virtual const DisplayInfo& info() const = 0;
     /// The mode that the CRTC is running, whoever set it.
     [[nodiscard]] virtual std::optional<Mode> current_mode() const = 0;
-    /// Claimed, but another VT is in front: nothing can be tested or committed until changed().
+    /// Claimed, but another VT is in front or the card is lent: nothing can be tested or committed until changed().
     [[nodiscard]] virtual bool suspended() const = 0;
 
     /// Takes the right to drive the display, and leaves the picture alone. Until then nothing is disturbed.
@@ -120,6 +124,16 @@ public:
         release();
         done();
     }
+    /// Lets another program be master of the card, if that is claimed, and leaves the picture up. Its outputs are
+    /// suspended meanwhile. Throws Error.
+    virtual void lend() {}
+    /// False if the claim is lost, and each output of the card must be released before it can be used again.
+    [[nodiscard]] virtual bool take_back() { return true; }
+    /// It still shows what the last service left. That lasts until the first commit, or the release.
+    [[nodiscard]] virtual bool shows_bequest() const { return false; }
+
+    /// In per cent. Unset goes back to what it was. Needs no claim. Throws Error if there is no backlight to be set.
+    virtual void set_brightness(std::optional<unsigned> percent) = 0;
 
     /// For a claimed output.
     [[nodiscard]] virtual std::shared_ptr<Allocator> allocator() = 0;
@@ -167,6 +181,15 @@ public:
     virtual void start(Listener& listener) = 0;
     /// Why there is no output, with the remedy: no card, or no permission.
     [[nodiscard]] virtual Error why_no_output() const = 0;
+
+    // The console behind the picture, where there is one. A VT is known by its number, and 0 stands for none.
+
+    /// An app that was started from this VT is coming on screen, so its keys should go there, and to nobody else.
+    virtual void attend(unsigned /*vt*/) {}
+    /// While this lives, and as it ends, keys that are typed on the VT and left unread are discarded.
+    [[nodiscard]] virtual std::shared_ptr<void> guard_keys(unsigned /*vt*/) { return nullptr; }
+    /// Refuses VT switches while a card is claimed. Returns why it cannot, or nothing.
+    [[nodiscard]] virtual std::string lock_vt(bool /*locked*/) { return {}; }
 };
 
 }  // namespace dispd

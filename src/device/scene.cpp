@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "base/memory.hpp"
 #include "present/format.hpp"
 
 namespace dispd {
@@ -15,6 +16,15 @@ void compose(const Scene& scene, const TargetRows& target) {
             draw(target, {rows, layout.extent, pitch, layout.format}, plane.placement, plane.blend, plane.global_alpha);
         });
     }
+}
+
+UniqueFd compose_in_memory(const Scene& scene) {
+    const Extent extent = scene.mode.extent;
+    const std::size_t size = std::size_t{extent.width} * extent.height * 4;
+    UniqueFd fd = create_shared_memory("dispd-screenshot", size);
+    const Mapping mapping(fd.get(), size, Access::read_write);
+    compose(scene, {mapping.bytes(), extent, extent.width * 4});
+    return fd;
 }
 
 void copy_area(std::span<std::byte> to, std::span<const std::byte> from, const BufferLayout& layout, Rect area) {

@@ -36,6 +36,7 @@ Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Swapc
         .vrr = overrides.vrr,
         .path = for_cpu ? BufferPath::host_memory : BufferPath::dma_buf,
         .path_reason = for_cpu ? "the app draws with the CPU" : "",
+        .follows_monitor = !overrides.display && options.display.empty(),
     };
     try {
         if (for_cpu && overrides.path == BufferPath::copy) fail(ErrorCode::unsupported, "DISPD_BUFFER_PATH says so");

@@ -62,6 +62,14 @@ struct Monitor {
     bool operator==(const Monitor&) const = default;
 };
 
+/// A mode that the monitor takes in two fields. Its rate is that of the fields, each of which has a vblank.
+struct InterlacedMode {
+    Mode mode;
+    bool has_twin = false;   ///< The monitor takes that size and rate progressively too.
+    bool preferred = false;  ///< To the twin, by the monitor, the kernel's command line or the settings.
+    bool operator==(const InterlacedMode&) const = default;
+};
+
 /// One connector, with its monitor and the planes that serve it.
 struct DisplayInfo {
     std::string name;    ///< "HDMI-A-1". The kernel keeps these unique across cards.
@@ -81,11 +89,16 @@ struct DisplayInfo {
     bool hdr10 = false;     ///< Connector and monitor both take HDR10.
     bool uncached = false;  ///< The CPU reads scan-out buffers many times more slowly than other memory.
     Prominence prominence = Prominence::monitor;
+    std::vector<InterlacedMode> interlaced;  ///< Each is among `modes`.
+    bool rgb_range = false;                  ///< The range can be chosen.
+    std::uint32_t max_margin = 0;
+    bool paired_margins = false;  ///< Opposite margins must be equal.
 
     // The service adds these from its settings.
     bool enabled = true;
     std::optional<Mode> fixed_mode;     ///< If set, the only mode that apps are offered.
     std::uint32_t rotation_serial = 0;  ///< Counts the changes of `rotation`.
+    std::string mirror_of;              ///< It shows that display's picture, and is not for apps.
 
     /// The client adds this: the service is of the first release, which has four present modes and no `after_previous`.
     bool old_service = false;

@@ -17,6 +17,13 @@ std::uint32_t scaled(std::uint64_t length, std::uint64_t numerator, std::uint64_
     return std::max(1U, static_cast<std::uint32_t>((length * numerator + denominator / 2) / denominator));
 }
 
+std::pair<std::int32_t, std::uint32_t> rescaled_span(std::int32_t start, std::uint32_t length, std::uint32_t from,
+                                                     std::uint32_t to) {
+    const std::uint64_t first = static_cast<std::uint64_t>(start) * to / from;
+    const std::uint64_t end = (static_cast<std::uint64_t>(start) + length) * to / from;
+    return {static_cast<std::int32_t>(first), static_cast<std::uint32_t>(std::max<std::uint64_t>(end - first, 1))};
+}
+
 }  // namespace
 
 Transform combine(Transform first, Transform second) {
@@ -70,6 +77,18 @@ Placement place(Extent image, Transform transform, Extent screen) {
 
 bool scales(const Placement& placement) {
     return transformed(placement.source.extent, placement.transform) != placement.destination.extent;
+}
+
+Rect rescaled(Rect part, Extent whole, Rect area) {
+    const auto [x, width] = rescaled_span(part.x, part.extent.width, whole.width, area.extent.width);
+    const auto [y, height] = rescaled_span(part.y, part.extent.height, whole.height, area.extent.height);
+    return {area.x + x, area.y + y, {width, height}};
+}
+
+Placement mirrored(const Placement& placement, Extent from, Transform transform, Extent to) {
+    const Extent turned = transformed(from, transform);
+    return {placement.source, combine(placement.transform, transform),
+            rescaled(transformed(placement.destination, from, transform), turned, fit(turned, to))};
 }
 
 }  // namespace dispd

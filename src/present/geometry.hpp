@@ -62,5 +62,9 @@ struct Placement {
 /// The whole image, transformed, scaled to fit and centred.
 [[nodiscard]] Placement place(Extent image, Transform transform, Extent screen);
 [[nodiscard]] bool scales(const Placement& placement);
+/// Scales a part of an image of size `whole` as that is stretched over `area`. It keeps at least a pixel.
+[[nodiscard]] Rect rescaled(Rect part, Extent whole, Rect area);
+/// Where a plane of a screen of size `from` lands when all that screen is transformed, and fitted to size `to`.
+[[nodiscard]] Placement mirrored(const Placement& placement, Extent from, Transform transform, Extent to);
 
 }  // namespace dispd

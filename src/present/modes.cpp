@@ -32,17 +32,18 @@ std::optional<Mode> best_of_size(std::span<const Mode> modes, Extent extent, Mil
 }
 
 /// By size first, and then by rate. Of two that are as near, the larger or faster comes first.
-std::vector<std::string> nearest_few(std::vector<Mode> modes, const ModeRequest& request) {
+std::vector<std::string> nearest_few(std::vector<ModeRequest> modes, const ModeRequest& request) {
     constexpr std::size_t few = 4;
     const Mode wanted = assumed_mode(request);
     const auto gap = [](std::uint32_t a, std::uint32_t b) { return std::max(a, b) - std::min(a, b); };
-    std::ranges::sort(modes, {}, [&](const Mode& mode) {
+    std::ranges::sort(modes, {}, [&](const ModeRequest& each) {
+        const Mode mode = assumed_mode(each);
         return std::tuple(gap(mode.extent.width, wanted.extent.width) + gap(mode.extent.height, wanted.extent.height),
                           distance(mode.refresh, wanted.refresh), ~mode.extent.width, ~mode.extent.height,
-                          ~mode.refresh.value);
+                          ~mode.refresh.value, each.interlaced);
     });
     std::vector<std::string> names;
-    for (const Mode& mode : std::span(modes).first(std::min(few, modes.size()))) names.push_back(to_string(mode));
+    for (const auto& mode : std::span(modes).first(std::min(few, modes.size()))) names.push_back(to_string(mode));
     return names;
 }
 
@@ -68,12 +69,30 @@ std::optional<Mode> find_mode(std::span<const Mode> modes, const ModeRequest& re
 }
 
 Mode require_mode(const DisplayInfo& display, const ModeRequest& request) {
-    if (const auto mode = find_mode(display.modes, request)) return *mode;
+    std::vector<Mode> candidates = display.modes;
+    if (request.interlaced) std::erase_if(candidates, [&](Mode mode) { return !is_interlaced(display, mode, true); });
+    if (const auto mode = find_mode(candidates, request)) return *mode;
     if (!display.connected) return assumed_mode(request);
-    const std::vector<std::string> names = nearest_few(display.modes, request);
+    const std::vector<ModeRequest> all = modes_by_scan(display);
+    const std::vector<std::string> names = nearest_few(all, request);
     fail(ErrorCode::not_found, "{} has no mode {}. {}: {}.{}", display.name, to_string(request),
-         names.size() < display.modes.size() ? "The nearest are" : "Choose one of", joined(names),
-         names.size() < display.modes.size() ? " `dispctl modes` lists all." : "");
+         names.size() < all.size() ? "The nearest are" : "Choose one of", joined(names),
+         names.size() < all.size() ? " `dispctl modes` lists all." : "");
+}
+
+bool is_interlaced(const DisplayInfo& display, Mode mode, std::optional<bool> wish) {
+    const auto found = std::ranges::find(display.interlaced, mode, &InterlacedMode::mode);
+    return found != display.interlaced.end() && (!found->has_twin || wish.value_or(found->preferred));
+}
+
+std::vector<ModeRequest> modes_by_scan(const DisplayInfo& display) {
+    std::vector<ModeRequest> all;
+    for (const Mode& mode : display.modes) {
+        const bool usual = is_interlaced(display, mode);
+        all.push_back({mode.extent, mode.refresh, usual});
+        if (is_interlaced(display, mode, !usual) != usual) all.push_back({mode.extent, mode.refresh, !usual});
+    }
+    return all;
 }
 
 Mode assumed_mode(const std::optional<ModeRequest>& request) {

@@ -16,6 +16,7 @@ inline constexpr Millihertz max_refresh{2'000'000};
 struct ModeRequest {
     Extent extent;
     std::optional<Millihertz> refresh;
+    bool interlaced = false;  ///< Otherwise progressive, if the monitor has that.
     bool operator==(const ModeRequest&) const = default;
 };
 
@@ -29,6 +30,10 @@ void sort_modes(std::vector<Mode>& modes, std::optional<Mode> preferred);
 [[nodiscard]] std::optional<Mode> find_mode(std::span<const Mode> modes, const ModeRequest& request);
 /// The same, or an Error that offers the nearest modes. A display with no monitor takes any mode.
 [[nodiscard]] Mode require_mode(const DisplayInfo& display, const ModeRequest& request);
+/// Whether a mode is sent interlaced. `wish` decides where the monitor takes both.
+[[nodiscard]] bool is_interlaced(const DisplayInfo& display, Mode mode, std::optional<bool> wish = {});
+/// The display's modes, with an entry of its own for each way to send one.
+[[nodiscard]] std::vector<ModeRequest> modes_by_scan(const DisplayInfo& display);
 /// The mode to run while there is no monitor to ask.
 [[nodiscard]] Mode assumed_mode(const std::optional<ModeRequest>& request);
 

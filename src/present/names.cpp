@@ -84,7 +84,8 @@ std::string to_string(Mode mode) {
 }
 
 std::string to_string(const ModeRequest& request) {
-    return request.refresh ? to_string(Mode{request.extent, *request.refresh}) : to_string(request.extent);
+    return to_string(request.extent) + (request.interlaced ? "i" : "") +
+           (request.refresh ? "@" + to_string(*request.refresh) : "");
 }
 
 PresentMode parse_present_mode(std::string_view text) {

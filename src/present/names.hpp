@@ -21,7 +21,7 @@ namespace dispd {
 [[nodiscard]] std::string to_string(Extent extent);               ///< 1920x1080
 [[nodiscard]] std::string to_string(Millihertz refresh);          ///< 59.94
 [[nodiscard]] std::string to_string(Mode mode);                   ///< 1920x1080@59.94
-[[nodiscard]] std::string to_string(const ModeRequest& request);  ///< The same, or 1920x1080
+[[nodiscard]] std::string to_string(const ModeRequest& request);  ///< The same, 1920x1080, or 1920x1080i@50
 
 [[nodiscard]] PresentMode parse_present_mode(std::string_view text);
 [[nodiscard]] Transform parse_transform(std::string_view text);

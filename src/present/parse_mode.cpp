@@ -81,14 +81,8 @@ public:
                           "and {} to {} Hz",
                           max_side, to_string(min_refresh), to_string(max_refresh)));
         }
-        ModeRequest request{extent_};
+        ModeRequest request{.extent = extent_, .interlaced = interlaced_};
         if (has_rate_) request.refresh = Millihertz{static_cast<std::uint32_t>(rate_)};
-        if (interlaced_) {
-            refuse(
-                formatted("is interlaced, which dispd sets only where the monitor has no progressive mode of that "
-                          "size and rate. Write {}",
-                          to_string(request)));
-        }
         return request;
     }
 
@@ -107,9 +101,7 @@ private:
         if (lowered_ == "4k") refuse("is 3840x2160 on a television and 4096x2160 in a cinema. Write one of those");
         if (lowered_ == "2k") refuse("is used for 2560x1440, 2048x1080 and 1920x1080. Write one of those");
         if (lowered_.starts_with("modeline")) {
-            refuse(
-                "gives timings, and dispd sets only those that the kernel lists. Add the mode with video= on the "
-                "kernel's command line, and give its size and rate here");
+            refuse("gives timings. Those go in the key modeline, of the configuration or of `dispctl set`");
         }
         if (lowered_.find_first_of("=:") != std::string::npos) {
             refuse(

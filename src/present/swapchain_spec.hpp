@@ -61,6 +61,10 @@ struct SwapchainSpec {
     bool has_fallback = false;  ///< Should the driver refuse all its first frames, it ends as `refused`.
     BufferPath path = BufferPath::host_memory;  ///< For people, as is the next.
     std::string path_reason;                    ///< Why the better paths were passed over.
+    std::optional<bool> interlaced;             ///< Where the monitor takes `mode` both ways.
+    bool follows_monitor = false;               ///< Nobody named the display, so the only monitor will do.
+    bool takes_over = false;                    ///< It may cover another app of the same user.
+    Time since;  ///< Of the app's first swapchain, which keeps its place among such apps when it makes another.
 
     /// Whether it has one image, which stays the client's while it is on screen.
     [[nodiscard]] bool shares_image() const {

@@ -28,10 +28,12 @@ auto fields(Is<Placement> auto& v) { return std::tie(v.source, v.transform, v.de
 auto fields(Is<PlaneFormat> auto& v) { return std::tie(v.format, v.modifiers); }
 auto fields(Is<PlaneInfo> auto& v) { return std::tie(v.id, v.formats, v.transforms, v.blends, v.global_alpha); }
 auto fields(Is<Monitor> auto& v) { return std::tie(v.vendor, v.name, v.size_mm, v.hdr10); }
+auto fields(Is<InterlacedMode> auto& v) { return std::tie(v.mode, v.has_twin, v.preferred); }
 auto fields(Is<DisplayInfo> auto& v) {
     return std::tie(v.name, v.card, v.driver, v.connector_id, v.connected, v.monitor, v.modes, v.planes, v.max_extent,
                     v.rotation, v.vblank_source, v.tearing, v.dma_buf, v.vrr, v.hdr10, v.enabled, v.fixed_mode,
-                    v.rotation_serial, v.uncached, v.prominence);
+                    v.rotation_serial, v.uncached, v.prominence, v.interlaced, v.rgb_range, v.max_margin,
+                    v.paired_margins, v.mirror_of);
 }
 auto fields(Is<HdrMetadata::Chromaticity> auto& v) { return std::tie(v.x, v.y); }
 auto fields(Is<HdrMetadata> auto& v) {
@@ -43,7 +45,8 @@ auto fields(Is<MemoryPlane> auto& v) { return std::tie(v.offset, v.pitch); }
 auto fields(Is<BufferLayout> auto& v) { return std::tie(v.extent, v.format, v.modifier, v.bytes, v.planes); }
 auto fields(Is<SwapchainSpec> auto& v) {
     return std::tie(v.display, v.plane, v.mode, v.buffers, v.image_count, v.placement, v.blend, v.global_alpha,
-                    v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback, v.rotation_serial);
+                    v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback, v.rotation_serial,
+                    v.interlaced, v.follows_monitor, v.takes_over, v.since);
 }
 auto fields(Is<FrameRequest> auto& v) {
     return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement, v.after_previous);
@@ -56,14 +59,15 @@ auto fields(Is<FrameCounts> auto& v) {
 }
 auto fields(Is<SwapchainStatus> auto& v) {
     return std::tie(v.id, v.app, v.pid, v.uid, v.plane, v.extent, v.format, v.modifier, v.image_count, v.present_mode,
-                    v.pace, v.path, v.path_reason, v.retired, v.queue_depth, v.frames);
+                    v.pace, v.path, v.path_reason, v.retired, v.queue_depth, v.frames, v.covered);
 }
 auto fields(Is<DisplayStatus> auto& v) {
     return std::tie(v.name, v.state, v.mode, v.vrr, v.hdr10, v.vblank, v.vblank_source, v.frames, v.misses, v.modesets,
-                    v.commit_failures, v.median_age, v.p99_age, v.latch_margin, v.swapchains, v.deadline_lead, v.notes);
+                    v.commit_failures, v.median_age, v.p99_age, v.latch_margin, v.swapchains, v.deadline_lead, v.notes,
+                    v.interlaced, v.lent_to);
 }
 
-auto fields(Is<Hello> auto& v) { return std::tie(v.protocol, v.app, v.revision); }
+auto fields(Is<Hello> auto& v) { return std::tie(v.protocol, v.app, v.revision, v.console); }
 auto fields(Is<DescribeDisplay> auto& v) { return std::tie(v.display); }
 auto fields(Is<GetStatus> auto& v) { return std::tie(v.display); }
 auto fields(Is<CreateSwapchain> auto& v) { return std::tie(v.swapchain, v.spec); }
@@ -79,6 +83,7 @@ auto fields(Is<SetPower> auto& v) { return std::tie(v.display, v.on); }
 auto fields(Is<Configure> auto& v) { return std::tie(v.display, v.key, v.value); }
 auto fields(Is<Claim> auto& v) { return std::tie(v.display); }
 auto fields(Is<Release> auto& v) { return std::tie(v.display); }
+auto fields(Is<Borrow> auto& v) { return std::tie(v.display, v.app, v.pid); }
 
 auto fields(Is<Failure> auto& v) { return std::tie(v.code, v.message); }
 auto fields(Is<Welcome> auto& v) { return std::tie(v.protocol, v.release, v.pid, v.in_app, v.is_virtual, v.revision); }
@@ -95,6 +100,7 @@ auto fields(Is<DisplaysChanged> auto& v) { return std::tie(v.hotplug); }
 auto fields(Is<Retimed> auto& v) { return std::tie(v.swapchain, v.refresh, v.vrr); }
 auto fields(Is<CounterEnded> auto& v) { return std::tie(v.watch); }
 auto fields(Is<Notice> auto& v) { return std::tie(v.swapchain, v.text); }
+auto fields(Is<Moved> auto& v) { return std::tie(v.from, v.to); }
 // clang-format on
 
 /// The last value of each enum that counts from 0.

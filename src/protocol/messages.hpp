@@ -27,6 +27,7 @@ struct Hello {
     std::uint32_t protocol = version;
     std::string app;
     std::uint32_t revision = 0;
+    std::optional<std::uint32_t> console;  ///< The VT that the app was started from, or 0.
 };
 /// Replies DisplayNames.
 struct ListDisplays {};
@@ -90,10 +91,18 @@ struct Claim {
 struct Release {
     std::string display;
 };
+/// The display's card is for the named program to drive, for as long as this connection lasts.
+struct Borrow {
+    std::string display;
+    std::string app;
+    std::uint32_t pid = 0;
+};
+/// Ends all that the client holds. The reply waits until any console that this brings back is on screen.
+struct Leave {};
 
 using Request = std::variant<Hello, ListDisplays, DescribeDisplay, GetStatus, CreateSwapchain, Present, SetHdrMetadata,
                              RetireSwapchain, DestroySwapchain, WatchVblank, UnwatchVblank, SetTracing, TakeScreenshot,
-                             SetPower, Configure, Claim, Release>;
+                             SetPower, Configure, Claim, Release, Borrow, Leave>;
 
 /// With serial 0, it says why the service is about to hang up.
 struct Failure {
@@ -169,9 +178,14 @@ struct Notice {
     Handle swapchain{};
     std::string text;
 };
+/// The swapchains that follow the monitor are about to go out of date, and are to be made again on another display.
+struct Moved {
+    std::string from;
+    std::string to;
+};
 
 using Event = std::variant<Failure, Welcome, Done, DisplayNames, DisplayInfo, DisplayStatus, SwapchainCreated,
                            ScreenshotTaken, FrameNews, Paced, SwapchainFailed, CounterShared, Tick, Traced,
-                           DisplaysChanged, Retimed, CounterEnded, Notice>;
+                           DisplaysChanged, Retimed, CounterEnded, Notice, Moved>;
 
 }  // namespace dispd::protocol

@@ -1,5 +1,6 @@
 #include "protocol/socket.hpp"
 
+#include <glob.h>
 #include <grp.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -74,6 +75,22 @@ std::optional<std::string> user_socket() {
     mkdir(folder.c_str(), 0700);  // Made before it is checked, so that nobody can slip in another between the two.
     if (lstat(folder.c_str(), &status) != 0 || !is_mine(status) || (status.st_mode & 022U) != 0) return {};
     return folder + "/socket";
+}
+
+std::vector<std::string> sockets_of_all_users() {
+    glob_t found{};
+    glob("{/run/user/*/dispd.socket,/run/dispd-kiosk/*/dispd.socket,/tmp/dispd-[0-9]*/socket}", GLOB_BRACE, nullptr,
+         &found);
+    std::vector<std::string> paths(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+    globfree(&found);
+    // Users make these, and a link could lead root to any socket.
+    std::erase_if(paths, [](const std::string& path) {
+        struct stat folder{};
+        struct stat file{};
+        return lstat(path.substr(0, path.rfind('/')).c_str(), &folder) != 0 || !S_ISDIR(folder.st_mode) ||
+               lstat(path.c_str(), &file) != 0 || !S_ISSOCK(file.st_mode) || file.st_uid != folder.st_uid;
+    });
+    return paths;
 }
 
 UniqueFd connect_to(const std::string& path) {

@@ -4,6 +4,9 @@
 #include <optional>
 #include <string>
 
+#include <vector>
+
+#include "base/fork_guard.hpp"
 #include "base/unique_fd.hpp"
 
 namespace dispd::protocol {
@@ -13,6 +16,9 @@ inline constexpr const char* system_socket = "/run/dispd/socket";
 /// For a service that is not the system's: under XDG_RUNTIME_DIR, or else in a folder of the user's own in /tmp.
 /// Unset if that folder belongs to someone else.
 [[nodiscard]] std::optional<std::string> user_socket();
+
+/// Those of all users that exist, kiosks' among them.
+[[nodiscard]] std::vector<std::string> sockets_of_all_users();
 
 /// Empty if nothing listens there. Throws Error for any other failure.
 [[nodiscard]] UniqueFd connect_to(const std::string& path);
@@ -31,11 +37,13 @@ public:
     SocketFile& operator=(const SocketFile&) = delete;
     ~SocketFile();
 
+    /// The socket must outlive this.
     [[nodiscard]] UniqueFd take_socket() { return std::move(socket_); }
 
 private:
     std::string path_;
     UniqueFd socket_;
+    ForkGuard fork_guard_{socket_.get()};
 };
 
 }  // namespace dispd::protocol

@@ -31,6 +31,7 @@ struct SwapchainStatus {
     bool retired = false;
     std::uint32_t queue_depth = 0;
     FrameCounts frames;
+    bool covered = false;  ///< Another app has the screen.
 };
 
 enum class DisplayState : std::uint8_t {
@@ -60,6 +61,8 @@ struct DisplayStatus {
     std::vector<SwapchainStatus> swapchains;
     Duration deadline_lead{};        ///< The part of the margin in which the driver takes no flip: mostly the blanking.
     std::vector<std::string> notes;  ///< Sentences on what the driver refuses or does otherwise than asked.
+    bool interlaced = false;
+    std::string lent_to;  ///< The app that drives the card itself, as the client named it.
 };
 
 }  // namespace dispd

@@ -9,6 +9,9 @@
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "service/clients/client.hpp"
+#include "service/console_watch.hpp"
+#include "service/following.hpp"
+#include "service/mirrors.hpp"
 #include "service/succession.hpp"
 
 namespace dispd::service {
@@ -36,6 +39,12 @@ public:
           options_(std::move(options)),
           inbox_(Mapping::anonymous(protocol::max_message_bytes)),
           succession_(loop),
+          loans_(displays_, [this] { review_soon(); }),
+          console_(loop, backend, displays_, loans_),
+          mirrors_(
+              loop, displays_, [this] { return own_peer(); }, [this] { return new_swapchain_id(); }),
+          review_timer_(loop, [this] { review(); }),
+          follow_timer_(loop, [this] { review(); }),
           accept_watch_(loop, [this] { accept(); }),
           accept_timer_(loop, [this] { accept_watch_.start(listener_.get()); }) {
         backend_.start(*this);
@@ -46,7 +55,9 @@ public:
     ~Impl() {
         // Displays go first, so that no client's end causes another commit.
         tracers_.clear();
-        displays_.clear();
+        Displays last = std::exchange(displays_, {});
+        last.clear();
+        mirrors_.clear();
         clients_.clear();
     }
 
@@ -57,7 +68,8 @@ public:
 
     void add_client(UniqueFd socket) {
         try {
-            const Peer peer = peer_of(socket.get());
+            Peer peer = peer_of(socket.get());
+            peer.id = ++peers_met_;
             check_room(peer);
             clients_.push_back(std::make_unique<Client>(loop_, static_cast<Hub&>(*this),
                                                         static_cast<Client::Roster&>(*this), std::move(socket), peer,
@@ -77,7 +89,23 @@ public:
         return std::ranges::any_of(displays_, [](const auto& each) { return each->stage().has_queued_frames(); });
     }
 
+    [[nodiscard]] bool has_clients() const { return !clients_.empty(); }
+
 private:
+    [[nodiscard]] Peer own_peer() {
+        return {
+            .pid = static_cast<std::uint32_t>(getpid()), .uid = geteuid(), .administrator = true, .id = ++peers_met_};
+    }
+
+    void review_soon() { review_timer_.set(loop_.now()); }
+
+    /// What concerns several displays at once.
+    void review() {
+        if (const auto again = follow_monitor(displays_, loop_.now())) follow_timer_.set(*again);
+        mirrors_.review();
+        console_.review();
+    }
+
     void accept() {
         UniqueFd socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
         if (socket) {
@@ -107,18 +135,25 @@ private:
             for (Client* tracer : tracers_) tracer->offer(protocol::Traced{name, id, mode, result});
         };
         const auto others_in_use = [this, &output] {
-            return std::ranges::any_of(
-                displays_, [&](const auto& each) { return !each->is(output) && !each->stage().owners().empty(); });
+            return std::ranges::any_of(displays_, [&](const auto& each) {
+                return &each->output() != &output && !each->apps().owners().empty();
+            });
         };
         displays_.push_back(std::make_shared<Display>(
             loop_, output, options_,
-            Display::Hooks{[this](bool hotplug) { announce(hotplug); }, trace, others_in_use}));
+            Display::Hooks{.changed = [this](bool hotplug) { announce(hotplug); },
+                           .trace = trace,
+                           .others_in_use = others_in_use,
+                           .stirred = [this] { mirrors_.stir(); },
+                           .rearranged = [this] { review_soon(); },
+                           .borrower = [this, &output] { return loans_.borrower_of(output.info().card); }}));
         displays_.back()->reconfigure();
         announce(true);
     }
 
     void output_removed(Output& output) override {
-        const auto display = std::ranges::find_if(displays_, [&](const auto& each) { return each->is(output); });
+        const auto display =
+            std::ranges::find_if(displays_, [&](const auto& each) { return &each->output() == &output; });
         if (display == displays_.end()) return;
         log::info("{}: its card has gone.", (*display)->info().name);
         announce(true);  // Ahead of the loss, so that an app which reacts to that no longer sees the display.
@@ -131,6 +166,8 @@ private:
 
     void announce(bool hotplug) {
         for (const auto& client : clients_) client->displays_changed(hotplug);
+        mirrors_.forgive();
+        review_soon();
         find_heir();
     }
 
@@ -145,11 +182,12 @@ private:
     }
 
     /// Equal ones stay in the backend's order.
-    [[nodiscard]] std::vector<std::shared_ptr<Display>> in_order() const {
+    [[nodiscard]] Displays in_order() const {
         const auto rank = [](const auto& each) {
-            return std::pair(each->settings().order.value_or(INT_MAX), each->info().prominence);
+            return std::tuple(!each->info().mirror_of.empty(), each->settings().order.value_or(INT_MAX),
+                              each->info().prominence);
         };
-        std::vector<std::shared_ptr<Display>> ordered;
+        Displays ordered;
         for (const auto& each : displays_)
             ordered.insert(std::ranges::upper_bound(ordered, rank(each), {}, rank), each);
         return ordered;
@@ -179,6 +217,18 @@ private:
 
     [[nodiscard]] SwapchainId new_swapchain_id() override { return SwapchainId{++swapchains_made_}; }
 
+    [[nodiscard]] Loans& loans() override { return loans_; }
+    [[nodiscard]] const Mirrors& mirrors() const override { return mirrors_; }
+    void attend(unsigned vt) override { backend_.attend(vt); }
+
+    void leave(const Peer& peer, std::shared_ptr<void> until_released) override {
+        console_.forget(peer.id);
+        for (const auto& display : displays_) {
+            display->apps().leave(peer.id);
+            if (until_released) display->after_release([until_released] {});
+        }
+    }
+
     void set_tracing(Client& client, bool on) override {
         std::erase(tracers_, &client);
         if (on) tracers_.push_back(&client);
@@ -189,17 +239,24 @@ private:
         const auto place = std::ranges::find(clients_, &client, &std::unique_ptr<Client>::get);
         const std::unique_ptr<Client> last = std::move(*place);  // It ends only once it is off the list.
         clients_.erase(place);
+        if (clients_.empty() && options_.on_deserted) options_.on_deserted();
     }
 
     EventLoop& loop_;
     Backend& backend_;
     Options options_;
     Mapping inbox_;
-    std::vector<std::shared_ptr<Display>> displays_;
+    Displays displays_;
     std::vector<std::unique_ptr<Client>> clients_;
     std::vector<Client*> tracers_;
     std::uint32_t swapchains_made_ = 0;
+    std::uint64_t peers_met_ = 0;
     Succession succession_;
+    Loans loans_;
+    ConsoleWatch console_;
+    Mirrors mirrors_;
+    Timer review_timer_;
+    Timer follow_timer_;
     UniqueFd listener_;
     FdWatch accept_watch_;
     Timer accept_timer_;
@@ -225,6 +282,10 @@ void Service::reconfigure(Config config) {
 
 bool Service::has_queued_frames() const {
     return impl_->has_queued_frames();
+}
+
+bool Service::has_clients() const {
+    return impl_->has_clients();
 }
 
 }  // namespace dispd::service

@@ -16,6 +16,8 @@ struct Options {
     std::function<Picture(const std::string& path)> load_picture;
     /// Runs whenever a swapchain has been created.
     std::function<void()> on_swapchain;
+    /// Runs whenever the last client has gone.
+    std::function<void()> on_deserted;
 };
 
 /// Lives on the loop's thread. The loop and the backend must outlive it.
@@ -35,6 +37,7 @@ public:
     void reconfigure(Config config);
     /// Whether a frame is still on its way to a screen.
     [[nodiscard]] bool has_queued_frames() const;
+    [[nodiscard]] bool has_clients() const;
 
 private:
     class Impl;

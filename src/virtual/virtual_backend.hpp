@@ -25,6 +25,9 @@ public:
         bool tearing_waits = false;     ///< An async flip is taken, and then waits for the vblank.
         bool first_tear_waits = false;  ///< So does only one that follows an ordinary flip.
         bool refuses_vrr = false;
+        std::uint32_t max_clock_khz = UINT32_MAX;  ///< A test refuses a modeline that is faster.
+        std::optional<Mode> failing_mode;          ///< It passes a test, and no commit.
+        bool has_backlight = false;
         bool refuses_late = false;     ///< A refusal comes as an event.
         unsigned refused_commits = 0;  ///< This many of the next commits fail. The other counts work alike.
         unsigned lost_flips = 0;       ///< The event never comes.
@@ -50,13 +53,17 @@ public:
     [[nodiscard]] Duration until_vblank() const { return vblank_after(loop_.now(), 1).time - loop_.now(); }
     [[nodiscard]] unsigned commits() const { return commits_; }
     [[nodiscard]] unsigned modesets() const { return modesets_; }
+    [[nodiscard]] std::optional<unsigned> brightness() const { return brightness_; }
 
     void set_listener(Listener* listener) override { listener_ = listener; }
     [[nodiscard]] const DisplayInfo& info() const override { return info_; }
     [[nodiscard]] std::optional<Mode> current_mode() const override;
-    [[nodiscard]] bool suspended() const override { return suspended_; }
+    [[nodiscard]] bool suspended() const override { return suspended_ || lent_; }
     void claim(UniqueFd master) override;
     void release() override;
+    void lend() override;
+    [[nodiscard]] bool take_back() override;
+    void set_brightness(std::optional<unsigned> percent) override;
     [[nodiscard]] std::shared_ptr<Allocator> allocator() override;
     [[nodiscard]] Trial trial(const Scene& scene) override;
     [[nodiscard]] std::error_code commit(const Scene& scene, Flip flip) override;
@@ -79,6 +86,8 @@ private:
     Faults faults_;
     Listener* listener_ = nullptr;
     bool suspended_ = false;
+    bool lent_ = false;
+    std::optional<unsigned> brightness_;
     Scene scene_;
     std::optional<Scene> pending_;
     std::error_code refusal_;  ///< Of the pending commit.

@@ -99,6 +99,22 @@ void VirtualOutput::release() {
     scene_ = {};
 }
 
+void VirtualOutput::lend() {
+    lent_ = true;
+    change_timer_.set(loop_.now());
+}
+
+bool VirtualOutput::take_back() {
+    lent_ = false;
+    change_timer_.set(loop_.now());
+    return true;
+}
+
+void VirtualOutput::set_brightness(std::optional<unsigned> percent) {
+    if (percent && !faults_.has_backlight) fail(ErrorCode::unsupported, "a virtual display has no backlight.");
+    brightness_ = percent;
+}
+
 std::shared_ptr<Allocator> VirtualOutput::allocator() {
     return faults_.allocator ? faults_.allocator : std::make_shared<VirtualAllocator>(faults_.fail_call);
 }
@@ -109,9 +125,12 @@ Output::Trial VirtualOutput::trial(const Scene& scene) {
 }
 
 std::error_code VirtualOutput::check(const Scene& scene) const {
-    if (suspended_) return refusal(std::errc::permission_denied);
+    if (suspended()) return refusal(std::errc::permission_denied);
     if (!scene.active) return {};
-    if (std::ranges::count(info_.modes, scene.mode) == 0 || !scene.planes[0].buffer) return refusal();
+    const auto& modeline = scene.tuning.modeline;
+    if (modeline ? modeline->clock_khz > faults_.max_clock_khz : std::ranges::count(info_.modes, scene.mode) == 0)
+        return refusal();
+    if (!scene.planes[0].buffer) return refusal();
     if ((scene.vrr && (!info_.vrr || faults_.refuses_vrr)) || (scene.hdr && !info_.hdr10)) return refusal();
     for (std::size_t index = 0; index < max_planes; ++index) {
         const PlaneState& state = scene.planes[index];
@@ -138,7 +157,7 @@ std::error_code VirtualOutput::start_commit(const Scene& scene, Flip flip) {
     const auto consume = [](unsigned& count) { return std::exchange(count, count > 0 ? count - 1 : 0) > 0; };
     if (const std::error_code error = check(scene)) return error;
     if (flip == Flip::tearing && (info_.tearing != Tearing::flip || faults_.refuses_tearing)) return refusal();
-    if (consume(faults_.refused_commits)) return refusal();
+    if (consume(faults_.refused_commits) || (scene.active && scene.mode == faults_.failing_mode)) return refusal();
 
     const Time now = loop_.now();
     ++commits_;

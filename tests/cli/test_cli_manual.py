@@ -42,7 +42,7 @@ def test_docs_name_every_json_field_and_metric(served):
     ("dispctl p", "planes power"), ("dispctl run --p", "--present-mode --pace"), ("dispctl power ", "on off"),
     ("dispctl caps ", "Virtual-1 Virtual-2"), ("dispctl run --mode 3", "320x240@60"),
     ("dispctl test --report dispd.c", "dispd.conf"),
-    ("dispctl set Virtual-1 r", "rotate="), ("dispctl run --vrr -- dispct", "dispctl"),
+    ("dispctl set Virtual-1 r", "rotate= rgb-range="), ("dispctl run --vrr -- dispct", "dispctl"),
 ])
 def test_bash_completes(served, line, expected):
     script = """source /usr/share/bash-completion/bash_completion; source "$1"

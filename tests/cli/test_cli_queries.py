@@ -31,7 +31,8 @@ def test_columns_line_up(served):
 
 def test_modes_are_exact_to_the_millihertz(served):
     assert served.json("modes", SECOND.lower())["displays"] == [{"name": SECOND, "modes": [
-        {"width": 160, "height": 120, "refresh_mhz": 59940, "preferred": True, "configured": False}]}]
+        {"width": 160, "height": 120, "refresh_mhz": 59940, "preferred": True, "configured": False,
+         "interlaced": False}]}]
 
 
 def test_caps_and_planes_say_what_the_display_can_do(served):

@@ -33,6 +33,52 @@ TEST(Config, ReadsEveryKey) {
     EXPECT_EQ(hdmi_settings(clean_config), expected);
 }
 
+TEST(Config, ReadsTheKeysForTelevisionsAndWritesThemBack) {
+    const DisplaySettings settings = hdmi_settings(
+        "[*]\nmirror = DP-1\nrgb-range = Limited\nmargins = 1 2 3 4\nbrightness = 40%\nvt-switch = off\n"
+        "modeline = 74.5 1280 1344 1472 1664 720 723 728 748 -hsync +vsync\n");
+    const DisplaySettings expected{
+        .mirror = "DP-1",
+        .modeline = Modeline{74500, {1280, 1344, 1472, 1664}, {720, 723, 728, 748}, false, true},
+        .rgb_range = RgbRange::limited,
+        .margins = Margins{1, 2, 3, 4},
+        .brightness = 40,
+        .vt_switch = false};
+    EXPECT_EQ(settings, expected);
+    DisplaySettings again;
+    for (const auto& [key, value] : spelled_out(settings)) apply_setting(again, key, value);
+    EXPECT_EQ(again, expected);
+    EXPECT_EQ(hdmi_settings("[*]\nmargins = 24, 32").margins, (Margins{24, 32, 24, 32}));
+}
+
+TEST(Config, ModelineIsTakenAsCvtPrintsIt) {
+    const std::string timings = "74.50  1280 1344 1472 1664  720 723 728 748 -HSync +Vsync";
+    const Modeline line = parse_modeline(timings);
+    EXPECT_EQ(line.mode(), (Mode{{1280, 720}, {59855}}));
+    for (const std::string& value : {"Modeline \"1280x720_60.00\" " + timings, "\"1280x720_60.00\" " + timings,
+                                     '"' + timings + '"', "\"720\" " + timings}) {
+        EXPECT_EQ(hdmi_settings("[*]\nmodeline = " + value).modeline, line) << value;
+    }
+    EXPECT_EQ(parse_modeline("# 1280x720 59.86 Hz (CVT 0.92M9) hsync: 44.77 kHz\nModeline \"a\" " + timings), line);
+}
+
+TEST(Config, BadValueForATelevisionSaysWhatIsWrong) {
+    for (const auto& [line, why] : std::vector<std::pair<std::string, std::string>>{
+             {"modeline = 74.5 1280 720", "eight timings"},
+             {"modeline = nan 1280 1344 1472 1664 720 723 728 748", "the clock"},
+             {"modeline = 74.5 1280 1344 1272 1664 720 723 728 748", "do not fall"},
+             {"modeline = 74500 1280 1344 1472 1664 720 723 728 748", "it comes to 59855"},
+             {"modeline = 74.5 1280 1344 1472 1664 720 723 728 748 doublescan", "its flags"},
+             {"margins = 1 2 3", "TOP RIGHT BOTTOM LEFT"},
+             {"margins = -1", "TOP RIGHT BOTTOM LEFT"},
+             {"margins =", "TOP RIGHT BOTTOM LEFT"},
+             {"brightness = 101", "0 to 100"},
+             {"rgb-range = pc", "auto, full, limited"},
+             {"mirror =", "Name one"}}) {
+        EXPECT_THAT(config_error("[*]\n" + line), HasSubstr(why));
+    }
+}
+
 TEST(Config, EncodingAndLineEndsMakeNoDifference) {
     for (const auto& text : test::saved_every_way(clean_config)) {
         EXPECT_EQ(hdmi_settings(text), hdmi_settings(clean_config)) << text;
@@ -99,7 +145,7 @@ TEST(Config, EmptyFileSetsNothing) {
 TEST(Config, ErrorNamesFileLineAndWhatIsAccepted) {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"rotate = 45", "270"},
-        {"rotation = 90", "mode, rotate, vrr, order, enabled or splash"},
+        {"rotation = 90", "mode, rotate, vrr, order, enabled, splash"},
         {"mode = big", "1920x1080"},
         {"mode =", "1920x1080"},
         {"vrr = maybe", "off"},

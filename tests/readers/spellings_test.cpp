@@ -16,6 +16,8 @@ TEST(Spellings, OfModes) {
                       {"1080P @ 59.94 Hz", "1920x1080@59.94"},
                       {"720p/50", "1280x720@50"},
                       {"2160p", "3840x2160"},
+                      {"1080i50", "1920x1080i@50"},
+                      {"720x576@50ie", "720x576i@50"},
                       {"576p50hz", "720x576@50"},
                       {"1920x1080p24", "1920x1080@24"},
                       {"1920x1080M@60", "1920x1080@60"},
@@ -33,12 +35,10 @@ TEST(Spellings, OfModes) {
 TEST(Spellings, OfModesThatCannotBeTakenSayWhy) {
     const Pairs cases{{"4K", "4096x2160"},
                       {"1920x1080-24", "24 bits"},
-                      {"1080i50", "interlaced"},
-                      {"1920x1080@50i", "Write 1920x1080@50."},
                       {"1920x1080@60d", "enabled = no"},
                       {"video=HDMI-A-1:1920x1080@60", "more than a mode"},
                       {"720x1280@60,rotate=90", "more than a mode"},
-                      {"Modeline \"800x600_60.00\" 38.25 800", "video="},
+                      {"Modeline \"800x600_60.00\" 38.25 800", "the key modeline"},
                       {"1000p60", "not a mode"},
                       {"1920x1080-", "not a mode"},
                       {"1920x1080 60 50", "not a mode"}};

@@ -16,11 +16,13 @@ void Fence::signal() const {
     eventfd_write(fd_.get(), 1);
 }
 
-RawClient::RawClient(Rig& rig, Greeting greeting) : rig_(rig), inbox_(protocol::max_message_bytes) {
+RawClient::RawClient(Rig& rig, Greeting greeting, std::uint32_t console)
+    : rig_(rig), inbox_(protocol::max_message_bytes) {
     auto [ours, theirs] = protocol::socket_pair();
     socket_ = std::move(ours);
     rig.service.add_client(std::move(theirs));
-    if (greeting == Greeting::yes) call(protocol::Hello{.app = "test", .revision = protocol::latest_revision});
+    if (greeting == Greeting::yes)
+        call(protocol::Hello{.app = "test", .revision = protocol::latest_revision, .console = console});
 }
 
 void RawClient::transmit(std::uint32_t serial, const protocol::Request& request, int fd) {

@@ -25,7 +25,7 @@ class RawChain;
 class RawClient {
 public:
     enum class Greeting { yes, no };
-    explicit RawClient(Rig& rig, Greeting greeting = Greeting::yes);
+    explicit RawClient(Rig& rig, Greeting greeting = Greeting::yes, std::uint32_t console = 0);
 
     /// Sends, and lets the service handle it.
     void send(const protocol::Request& request, int fd = -1);

@@ -22,15 +22,16 @@ std::string in_hex(const std::vector<std::byte>& bytes) {
 
 // Released clients send these bytes, so they can never change.
 TEST(Codec, WireFormatIsFixed) {
-    // The revision is a later field, which a struct's length lets either side do without.
+    // The revision and the console are later fields, which a struct's length lets either side do without.
     EXPECT_EQ(in_hex(encoded(protocol::Request(protocol::Hello{1, "ab", 3}), 7)),
               "0000"
               "07000000"
-              "0e000000"
+              "0f000000"
               "01000000"
               "02000000"
               "6162"
-              "03000000");
+              "03000000"
+              "00");
     const std::array<std::uint8_t, 20> released{0, 0, 7, 0, 0, 0, 10, 0, 0, 0, 1, 0, 0, 0, 2, 0, 0, 0, 'a', 'b'};
     const auto hello =
         std::get<protocol::Hello>(protocol::decode_request(std::as_bytes(std::span(released))).body.value());

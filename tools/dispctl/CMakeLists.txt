@@ -12,11 +12,11 @@ add_subdirectory(report/verdicts)
 dispd_module(symptoms SOURCES symptoms.cpp LINKS dispd_config)
 
 add_executable(dispctl
-    actions.cpp arguments.cpp connect.cpp doctor.cpp files.cpp layer.cpp main.cpp metrics.cpp output.cpp
+    actions.cpp arguments.cpp connect.cpp doctor.cpp files.cpp keeper.cpp layer.cpp main.cpp metrics.cpp output.cpp
     pattern.cpp queries.cpp run.cpp splash.cpp status.cpp system.cpp vulkan_probe.cpp wait.cpp watch.cpp
     report/command.cpp report/journal.cpp report/paint.cpp report/survey.cpp report/trial.cpp report/vulkan_app.cpp)
 target_link_libraries(dispctl PRIVATE
-    dispd dispd_client dispd_config dispd_device dispd_drm dispd_edid dispd_png dispd_virtual
+    dispd dispd_client dispd_config dispd_device dispd_drm dispd_edid dispd_image dispd_virtual
     dispctl_json dispd_symptoms dispd_verdicts CLI11::CLI11 Vulkan::Headers ${CMAKE_DL_LIBS})
 
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})

@@ -161,13 +161,15 @@ void declare_actions(Syntax& top, Arguments& arguments) {
         .required();
     power.display();
 
+    top.command("release", release_displays, "Give a display back to the console").display();
+
     auto& set = top.command("set", change_settings, "Change a display's settings until the next reload").app();
     set.add_option("DISPLAY", arguments.display, "A connector or monitor")->type_name("")->required();
     const auto take_settings = [&](const std::vector<std::string>& words) {
         for (const auto& word : words) arguments.settings.push_back(parse_setting(word));
     };
     set.add_option_function<std::vector<std::string>>("SETTING", take_settings,
-                                                      "mode, rotate, vrr, order, enabled or splash")
+                                                      "A key of dispd.conf(5), such as rotate=90")
         ->type_name("KEY=VALUE")
         ->required();
 
@@ -189,8 +191,14 @@ CLI::App& declare_run(Syntax& top) {
             .variable("--buffer-path", "NAME", "DISPD_BUFFER_PATH", parse_buffer_path, "dma-buf, host-memory or copy")
             .switch_on("--overlays", "DISPD_OVERLAYS", "Offer overlay planes")
             .switch_on("--adopt-headless", "DISPD_ADOPT_HEADLESS", "Show a headless surface on the display")
+            .switch_on("--take-over", "DISPD_TAKE_OVER", "Cover this user's running app, until this one ends")
+            .switch_on("--native", "DISPD_NATIVE", "Lend the card to an app that drives KMS itself")
             .switch_on("--workarounds", "DISPD_WORKAROUNDS", "Bend the Vulkan specification for SDL and mpv")
             .app();
+    for (const char* flag : {"--mode", "--present-mode", "--rotate", "--pace", "--vrr", "--buffer-path", "--overlays",
+                             "--adopt-headless", "--workarounds"}) {
+        run.get_option("--native")->excludes(flag);
+    }
     return *run.prefix_command();
 }
 

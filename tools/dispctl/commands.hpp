@@ -38,6 +38,7 @@ void follow_vblanks(const Arguments& arguments);
 void record_trace(const Arguments& arguments);
 void save_screenshot(const Arguments& arguments);
 void set_power(const Arguments& arguments);
+void release_displays(const Arguments& arguments);
 void change_settings(const Arguments& arguments);
 void show_pattern(const Arguments& arguments);
 void write_report(const Arguments& arguments);

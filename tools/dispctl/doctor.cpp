@@ -69,6 +69,7 @@ void try_to_claim(client::Session& session, const DisplayInfo& display) {
 
 std::string check_master(client::Session& session, const DisplayInfo& display) {
     const auto status = session.status(display.name);
+    if (!status.lent_to.empty()) return formatted("{} is lent to {}", display.card, status.lent_to);
     if (status.state == DisplayState::suspended) {
         fail(ErrorCode::busy, "another VT is in front of {}. Switch back with Ctrl+Alt+Fn, or chvt.", display.name);
     }
@@ -99,7 +100,7 @@ std::string check_monitor(client::Session& session, const std::vector<DisplayInf
         } else {
             const auto& monitor = display.monitor.name;
             working.push_back(formatted("{}{}{} at {}", monitor, monitor.empty() ? "" : " on ", display.name,
-                                        to_string(display.fixed_mode.value_or(display.modes[0]))));
+                                        usual_mode_text(display)));
         }
     }
     if (!working.empty()) return joined(working);

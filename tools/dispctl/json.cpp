@@ -56,7 +56,8 @@ Json swapchain_json(const SwapchainStatus& swapchain) {
             {"path_reason", or_null(swapchain.path_reason)},
             {"retired", swapchain.retired},
             {"queue_depth", swapchain.queue_depth},
-            {"frames", counts_json(swapchain.frames)}};
+            {"frames", counts_json(swapchain.frames)},
+            {"covered", swapchain.covered}};
 }
 
 Json status_json(const DisplayStatus& display) {
@@ -76,7 +77,9 @@ Json status_json(const DisplayStatus& display) {
             {"latch_margin_ns", display.latch_margin.count()},
             {"swapchains", array_of(display.swapchains, swapchain_json)},
             {"deadline_lead_ns", display.deadline_lead.count()},
-            {"notes", display.notes}};
+            {"notes", display.notes},
+            {"interlaced", display.interlaced},
+            {"lent_to", or_null(display.lent_to)}};
 }
 
 Json section_json(const Config::Section& section) {
@@ -88,6 +91,12 @@ Json section_json(const Config::Section& section) {
     if (settings.order) object["order"] = *settings.order;
     if (settings.enabled) object["enabled"] = *settings.enabled;
     if (settings.splash) object["splash"] = *settings.splash;
+    if (settings.mirror) object["mirror"] = *settings.mirror;
+    if (settings.modeline) object["modeline"] = to_string(*settings.modeline);
+    if (settings.rgb_range) object["rgb-range"] = name_of(*settings.rgb_range);
+    if (settings.margins) object["margins"] = to_string(*settings.margins);
+    if (settings.brightness) object["brightness"] = *settings.brightness;
+    if (settings.vt_switch) object["vt-switch"] = *settings.vt_switch;
     return object;
 }
 
@@ -101,7 +110,8 @@ Json list_fields(const DisplayInfo& display) {
             {"rotate", name_of(display.rotation)},
             {"card", display.card},
             {"driver", display.driver},
-            {"prominence", prominence_name(display.prominence)}};
+            {"prominence", prominence_name(display.prominence)},
+            {"mirror_of", or_null(display.mirror_of)}};
 }
 
 std::string list(const std::vector<DisplayInfo>& displays) {
@@ -109,13 +119,14 @@ std::string list(const std::vector<DisplayInfo>& displays) {
 }
 
 Json mode_fields(const DisplayInfo& display) {
-    const auto entry = [&](const Mode& mode) {
-        auto object = mode_json(mode);
-        object["preferred"] = mode == display.modes[0];
-        object["configured"] = mode == display.fixed_mode;
+    const auto entry = [&](const ListedMode& listed) {
+        auto object = mode_json(assumed_mode(listed.mode));
+        object["preferred"] = listed.preferred;
+        object["configured"] = listed.configured;
+        object["interlaced"] = listed.mode.interlaced;
         return object;
     };
-    return {{"modes", array_of(display.modes, entry)}};
+    return {{"modes", array_of(listed_modes(display), entry)}};
 }
 
 std::string modes(const std::vector<DisplayInfo>& displays) {
@@ -136,7 +147,9 @@ Json capability_fields(const DisplayInfo& display) {
             {"dma_buf", display.dma_buf},
             {"vrr", display.vrr},
             {"hdr10", display.hdr10},
-            {"uncached", display.uncached}};
+            {"uncached", display.uncached},
+            {"rgb_range", display.rgb_range},
+            {"max_margin", display.max_margin}};
 }
 
 std::string capabilities(const std::vector<DisplayInfo>& displays) {

@@ -58,9 +58,13 @@ std::string enable_layer() {
     return manifest;
 }
 
+std::string find_program(const std::string& name) {
+    if (name.find('/') != std::string::npos) return name;
+    return search_folders("PATH", [&](const auto& folder) { return folder / name; });
+}
+
 void check_word_size(const std::string& program) {
-    std::filesystem::path file = program;
-    if (!file.has_parent_path()) file = search_folders("PATH", [&](const auto& folder) { return folder / program; });
+    const std::filesystem::path file = find_program(program);
     std::array<char, EI_NIDENT> header{};
     if (std::error_code error; is_regular_file(file, error)) std::ifstream(file).read(header.data(), header.size());
     if (std::string_view(header.data(), SELFMAG) != ELFMAG) return;

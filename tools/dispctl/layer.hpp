@@ -11,4 +11,7 @@ std::string enable_layer();
 /// Warns if `program` has a word size for which no layer is installed: the loader would leave dispd out in silence.
 void check_word_size(const std::string& program);
 
+/// The file that a shell would run. Empty if there is none.
+[[nodiscard]] std::string find_program(const std::string& name);
+
 }  // namespace dispd::ctl

@@ -154,4 +154,20 @@ std::vector<std::string> present_mode_names(const DisplayInfo& display) {
     return names;
 }
 
+std::vector<ListedMode> listed_modes(const DisplayInfo& display) {
+    std::vector<ListedMode> list;
+    for (const ModeRequest& each : modes_by_scan(display)) {
+        const Mode mode = assumed_mode(each);
+        list.push_back(
+            {each, list.empty(), mode == display.fixed_mode && each.interlaced == is_interlaced(display, mode)});
+    }
+    return list;
+}
+
+std::string usual_mode_text(const DisplayInfo& display) {
+    if (display.modes.empty()) return {};
+    const Mode mode = display.fixed_mode.value_or(display.modes[0]);
+    return to_string(ModeRequest{mode.extent, mode.refresh, is_interlaced(display, mode)});
+}
+
 }  // namespace dispd::ctl

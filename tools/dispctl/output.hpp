@@ -53,4 +53,14 @@ private:
 [[nodiscard]] std::vector<std::string> blend_names(const PlaneInfo& plane);
 [[nodiscard]] std::vector<std::string> present_mode_names(const DisplayInfo& display);
 
+struct ListedMode {
+    ModeRequest mode;
+    bool preferred = false;
+    bool configured = false;
+};
+
+[[nodiscard]] std::vector<ListedMode> listed_modes(const DisplayInfo& display);
+/// The mode that apps get unless they choose, marked if it is interlaced. Empty if there is none.
+[[nodiscard]] std::string usual_mode_text(const DisplayInfo& display);
+
 }  // namespace dispd::ctl

@@ -24,8 +24,9 @@ std::string list_text(const Displays& displays) {
         const char* plugged = display.connected ? "connected" : "unplugged";
         table.add({display.name, display.enabled ? plugged : "disabled",
                    display.monitor.name.empty() ? display.monitor.vendor : display.monitor.name,
-                   display.modes.empty() ? "" : to_string(display.fixed_mode.value_or(display.modes[0])),
-                   std::string(name_of(display.rotation)), display.card, display.driver});
+                   usual_mode_text(display), std::string(name_of(display.rotation)), display.card, display.driver});
+        if (!display.mirror_of.empty())
+            remarks += printable(formatted("{} mirrors {}.", display.name, display.mirror_of)) + '\n';
         if (const auto why = drawback_of(display.prominence); display.connected && !why.empty()) {
             remarks += printable(formatted("{} {}, so apps prefer other displays.", display.name, why)) + '\n';
         }
@@ -37,10 +38,11 @@ std::string modes_text(const Displays& displays) {
     Table table({"DISPLAY", "MODE", "NOTE"});
     for (const auto& display : displays) {
         if (display.modes.empty()) table.add({display.name, "", "no monitor"});
-        for (const auto& mode : display.modes) {
+        for (const auto& [mode, preferred, configured] : listed_modes(display)) {
             std::vector<std::string> notes;
-            if (mode == display.modes[0]) notes.emplace_back("preferred");
-            if (mode == display.fixed_mode) notes.emplace_back("configured");
+            if (preferred) notes.emplace_back("preferred");
+            if (configured) notes.emplace_back("configured");
+            if (mode.interlaced) notes.emplace_back("interlaced");
             table.add({display.name, to_string(mode), joined(notes)});
         }
     }
@@ -69,6 +71,8 @@ std::string capabilities_text(const Displays& displays) {
         table.add({"uncached buffers", yes_or_no(display.uncached)});
         table.add({"VRR", yes_or_no(display.vrr)});
         table.add({"HDR10", yes_or_no(display.hdr10)});
+        table.add({"RGB range", yes_or_no(display.rgb_range)});
+        table.add({"margins", display.max_margin == 0 ? "no" : formatted("up to {}", display.max_margin)});
         blocks.push_back(table.text());
     }
     return joined(blocks, "\n");

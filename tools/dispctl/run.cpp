@@ -3,11 +3,14 @@
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 
 #include "base/error.hpp"
+#include "base/process.hpp"
 #include "client/session.hpp"
 #include "commands.hpp"
 #include "connect.hpp"
+#include "keeper.hpp"
 #include "layer.hpp"
 #include "output.hpp"
 
@@ -15,8 +18,7 @@ namespace dispd::ctl {
 namespace {
 
 /// An app that finds no display seldom says why, and some crash.
-void check_display() {
-    client::Session session(client::SessionOptions::from_environment());
+void check_display(client::Session& session) {
     const auto display = session.displays().at(0);
     const auto& overrides = session.overrides();
     warn_if_shared(session.all_displays(), overrides.display.value_or(""), display);
@@ -45,27 +47,70 @@ void prepend(const char* variable, const std::string& entry) {
     setenv(variable, (others ? entry + ':' + *others : entry).c_str(), 1);
 }
 
-/// vkcube_shim/ says why. Any word counts, since vkcube may come after a wrapper such as `timeout`.
+bool is_script_for_vkcube(const std::filesystem::path& file) {
+    constexpr std::size_t most = 65536;
+    std::string text(most, '\0');
+    if (std::error_code error; is_regular_file(file, error)) std::ifstream(file).read(text.data(), most);
+    return std::string_view(text.c_str()).find("vkcube") != std::string_view::npos;
+}
+
+/// vkcube_shim/ says why. A preloaded library upsets some programs, so only a command that speaks of vkcube gets that.
+/// Any other finds a stand-in first on its PATH.
 void prepare_vkcube(const std::vector<std::string>& words) {
     namespace fs = std::filesystem;
-    const auto is_vkcube = [](const fs::path& word) {
-        return word.filename() == "vkcube" || word.filename() == "vkcubepp";
+    const auto folder =
+        (fs::read_symlink("/proc/self/exe").parent_path() / DISPD_BIN_TO_LIB / "dispd").lexically_normal();
+    const auto mentions_vkcube = [](const std::string& word) {
+        return fs::path(word).filename().string().find("vkcube") != std::string::npos || is_script_for_vkcube(word);
     };
-    if (std::ranges::none_of(words, is_vkcube)) return;
-    // LD_PRELOAD splits at spaces, so the folder cannot be given there.
-    const auto folder = fs::read_symlink("/proc/self/exe").parent_path() / DISPD_BIN_TO_LIB / "dispd";
-    prepend("LD_LIBRARY_PATH", folder.lexically_normal());
-    prepend("LD_PRELOAD", "libdispd_vkcube_shim.so");
+    if (std::ranges::any_of(words, mentions_vkcube)) {
+        // LD_PRELOAD splits at spaces, so the folder cannot be given there.
+        prepend("LD_LIBRARY_PATH", folder);
+        prepend("LD_PRELOAD", "libdispd_vkcube_shim.so");
+    } else if (const fs::path found = find_program("vkcube"); !found.empty() && found.parent_path() != folder) {
+        prepend("PATH", folder);
+    }
+}
+
+void prepare_for_dispd(const std::vector<std::string>& app) {
+    const auto options = client::SessionOptions::from_environment();
+    // A stopped app cannot give the card up, so at a console the service must not be inside it.
+    const bool at_console = own_console() != 0 && !options.virtual_displays;
+    if (at_console) start_keeper(Keeping::service, app[0]);
+    client::ServiceInfo service;
+    {
+        client::Session session(options);
+        check_display(session);
+        service = session.service();
+    }
+    if (!at_console && !service.is_virtual && service.socket.empty()) start_keeper(Keeping::console, app[0]);
+    enable_layer();
+    check_word_size(app[0]);
+    prepare_sdl();
+    prepare_vkcube(app);
+}
+
+/// The toolkits are pointed at the card. The user's own values stay.
+void prepare_for_kms(const std::vector<std::string>& app) {
+    std::string card;
+    {
+        client::Session session(client::SessionOptions::from_environment());
+        if (session.service().is_virtual)
+            fail(ErrorCode::unsupported, "a virtual display has no card to lend. Leave out --native or --virtual.");
+        card = session.displays().at(0).card;
+    }
+    start_keeper(Keeping::loan, std::filesystem::path(app[0]).filename());
+    for (const char* variable : {"DISPD_NATIVE", "DISPD_ENABLE", "SDL_KMSDRM_REQUIRE_DRM_MASTER"}) unsetenv(variable);
+    setenv("SDL_VIDEODRIVER", "kmsdrm", environment("SDL_VIDEODRIVER") == "offscreen" ? 1 : 0);
+    setenv("SDL_KMSDRM_DEVICE_INDEX", card.substr(card.find_last_not_of("0123456789") + 1).c_str(), 0);
+    setenv("QT_QPA_PLATFORM", "eglfs", 0);
+    setenv("DISPD_CARD", card.c_str(), 1);
 }
 
 }  // namespace
 
 void run_app(const Arguments& arguments) {
-    check_display();
-    enable_layer();
-    check_word_size(arguments.app[0]);
-    prepare_sdl();
-    prepare_vkcube(arguments.app);
+    (client::Overrides::from_environment().native ? prepare_for_kms : prepare_for_dispd)(arguments.app);
 
     auto words = arguments.app;
     std::vector<char*> argv(words.size() + 1);

@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "base/error.hpp"
-#include "png/png.hpp"
+#include "image/image.hpp"
 #include "protocol/socket.hpp"
 
 namespace dispd::ctl {
@@ -30,7 +30,7 @@ bool is_sandboxed(const client::ServiceInfo& service) {
 }
 
 void require_splash(const std::string& path, bool sandboxed) {
-    std::ignore = read_png(path);
+    std::ignore = read_image(path);
     if (!sandboxed) return;
     std::error_code ignored;
     const std::filesystem::path target = std::filesystem::canonical(path, ignored);

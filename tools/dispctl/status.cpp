@@ -14,7 +14,8 @@ namespace {
 
 std::string mode_text(const DisplayStatus& display) {
     if (!display.mode) return {};
-    return to_string(*display.mode) + (display.vrr ? " VRR" : "") + (display.hdr10 ? " HDR10" : "");
+    return to_string(ModeRequest{display.mode->extent, display.mode->refresh, display.interlaced}) +
+           (display.vrr ? " VRR" : "") + (display.hdr10 ? " HDR10" : "");
 }
 
 std::string age_text(const DisplayStatus& display, Duration age) {
@@ -22,7 +23,8 @@ std::string age_text(const DisplayStatus& display, Duration age) {
 }
 
 std::string present_mode_text(const SwapchainStatus& swapchain) {
-    return formatted("{}{}", name_of(swapchain.present_mode), swapchain.pace == Pace::none ? "" : " low-latency");
+    return formatted("{}{}{}", name_of(swapchain.present_mode), swapchain.pace == Pace::none ? "" : " low-latency",
+                     swapchain.covered ? ", covered" : "");
 }
 
 std::string displays_text(const std::vector<DisplayStatus>& displays) {
@@ -66,6 +68,8 @@ std::string notes_text(const std::vector<DisplayStatus>& displays) {
                               printable(display.name), in_milliseconds(display.deadline_lead),
                               in_milliseconds(display.latch_margin));
         }
+        if (!display.lent_to.empty())
+            text += printable(formatted("{}: the card is lent to {}.", display.name, display.lent_to)) + '\n';
         for (const auto& note : display.notes) text += printable(formatted("{}: {}", display.name, note)) + '\n';
     }
     return text.empty() ? "" : '\n' + text;

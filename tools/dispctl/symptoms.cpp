@@ -38,6 +38,7 @@ std::string why_dark(const Seen& display) {
     const DisplayInfo& info = display.info;
     if (!info.enabled) return "is disabled. To use it, set enabled = yes for it in the configuration.";
     if (info.planes.empty()) return "gets no picture, as its card has no CRTC left. Unplug or disable another display.";
+    if (!display.status.lent_to.empty()) return {};
     switch (display.status.state) {
         case DisplayState::off: return "is powered off. Run: dispctl power on " + info.name;
         case DisplayState::suspended: return "shows another VT. Switch back with Ctrl+Alt+Fn, or chvt.";
@@ -85,11 +86,19 @@ void check_keys(Symptoms& found, const DisplayInfo& display, const DisplaySettin
     if (settings.enabled.value_or(display.enabled) != display.enabled) idle("enabled", not_loaded);
     if (!display.enabled) return;
     try {
-        if (settings.mode && require_mode(display, *settings.mode) != display.fixed_mode) idle("mode", not_loaded);
+        if (settings.mode && settings.modeline) {
+            idle("mode", "the modeline takes its place. Remove one of the two.");
+        } else if (settings.mode && require_mode(display, *settings.mode) != display.fixed_mode) {
+            idle("mode", not_loaded);
+        }
     } catch (const Error& error) {
         idle("mode", error.what());
     }
     if (settings.rotate.value_or(display.rotation) != display.rotation) idle("rotate", not_loaded);
+    if (settings.mirror && display.mirror_of.empty() &&
+        how_named(*settings.mirror, display.name, display.monitor.name) == Naming::none) {
+        idle("mirror", not_loaded);
+    }
     if (settings.vrr.value_or(false) && !display.vrr) {
         idle("vrr", "the monitor or the driver has no VRR. Turn on adaptive sync in the monitor's menu.");
     }

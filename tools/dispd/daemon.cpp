@@ -9,7 +9,7 @@
 #include "base/log.hpp"
 #include "base/thread.hpp"
 #include "drm/backend.hpp"
-#include "png/png.hpp"
+#include "image/image.hpp"
 #include "protocol/socket.hpp"
 #include "service/service.hpp"
 #include "supervisor.hpp"
@@ -24,7 +24,7 @@ UniqueFd signals_as_events() {
     std::signal(SIGPIPE, SIG_IGN);
     sigset_t signals;
     sigemptyset(&signals);
-    for (const int number : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, number);
+    for (const int number : {SIGHUP, SIGINT, SIGTERM, SIGUSR2}) sigaddset(&signals, number);
     pthread_sigmask(SIG_BLOCK, &signals, nullptr);
     UniqueFd fd(signalfd(-1, &signals, SFD_CLOEXEC));
     if (!fd) fail_errno("watch for signals");
@@ -59,9 +59,9 @@ public:
         auto socket = open_socket();
         const bool is_virtual = !options_.virtual_displays.empty();
         backend_ = is_virtual ? std::make_unique<VirtualBackend>(loop_, options_.virtual_displays)
-                              : drm::create_backend(loop_);
+                              : drm::create_backend(loop_, descriptors_.can_keep() ? &descriptors_ : nullptr);
         service_.emplace(loop_, *backend_,
-                         service::Options{.is_virtual = is_virtual, .config = config, .load_picture = read_png});
+                         service::Options{.is_virtual = is_virtual, .config = config, .load_picture = read_image});
         service_->listen(std::move(socket));
         signal_watch_.start(signals_.get());
         if (watchdog_timeout_) feed_watchdog();
@@ -90,7 +90,7 @@ private:
     }
 
     UniqueFd open_socket() {
-        if (auto socket = supervisor::take_socket()) return socket;
+        if (auto socket = descriptors_.take_socket()) return socket;
         using Audience = protocol::SocketFile::Audience;
         const auto path = socket_path(options_);
         const bool is_private = !options_.socket && path != protocol::system_socket;
@@ -103,6 +103,7 @@ private:
         signalfd_siginfo received{};
         if (read(signals_.get(), &received, sizeof received) != sizeof received) return;
         if (received.ssi_signo == SIGHUP) return reload();
+        if (received.ssi_signo == SIGUSR2) descriptors_.seal();
         loop_.stop();
     }
 
@@ -140,6 +141,7 @@ private:
     }
 
     const DaemonOptions& options_;
+    supervisor::Descriptors descriptors_;
     UniqueFd signals_ = signals_as_events();
     std::optional<Duration> watchdog_timeout_ = supervisor::watchdog_timeout();
     EventLoop loop_;

@@ -11,7 +11,7 @@ struct DaemonOptions {
     std::vector<DisplayInfo> virtual_displays;  ///< Empty means the machine's cards.
 };
 
-/// Serves until SIGTERM or SIGINT. Throws Error if it cannot start.
+/// Serves until SIGTERM, SIGINT or SIGUSR2. Throws Error if it cannot start.
 void run_daemon(const DaemonOptions& options);
 
 }  // namespace dispd

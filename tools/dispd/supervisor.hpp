@@ -5,12 +5,28 @@
 
 #include <optional>
 
-#include "base/unique_fd.hpp"
+#include "drm/store.hpp"
 
 namespace dispd::supervisor {
 
-/// The listening socket of socket activation, or an empty one. Throws Error if it is of the wrong kind.
-[[nodiscard]] UniqueFd take_socket();
+/// What the supervisor has passed to this process, and keeps for the next.
+class Descriptors final : public drm::Store {
+public:
+    /// Throws Error if they are of the wrong kind.
+    Descriptors();
+
+    /// Whether anyone is there to keep them.
+    [[nodiscard]] static bool can_keep();
+    /// The listening socket of socket activation, or an empty one.
+    [[nodiscard]] UniqueFd take_socket() { return std::move(socket_); }
+    [[nodiscard]] std::vector<Kept> take_bequest() override { return std::move(bequest_); }
+    [[nodiscard]] std::string keep(int fd) override;
+    void drop(const std::string& name) noexcept override;
+
+private:
+    UniqueFd socket_;
+    std::vector<Kept> bequest_;
+};
 
 /// Sends lines of sd_notify(3).
 void notify(const std::string& state);

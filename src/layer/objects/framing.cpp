@@ -8,14 +8,6 @@ std::int32_t gravitate(VkPresentGravityFlagsEXT gravity, std::uint32_t slack) {
     return static_cast<std::int32_t>(gravity == VK_PRESENT_GRAVITY_MAX_BIT_EXT ? slack : slack / 2);
 }
 
-/// Scales a span of a `from` wide whole to one that is `to` wide. It keeps at least a pixel.
-std::pair<std::int32_t, std::uint32_t> rescale(std::int32_t start, std::uint32_t length, std::uint32_t from,
-                                               std::uint32_t to) {
-    const std::uint64_t first = static_cast<std::uint64_t>(start) * to / from;
-    const std::uint64_t end = (static_cast<std::uint64_t>(start) + length) * to / from;
-    return {static_cast<std::int32_t>(first), static_cast<std::uint32_t>(std::max<std::uint64_t>(end - first, 1))};
-}
-
 }  // namespace
 
 Placement Framing::whole(const VkSwapchainPresentScalingCreateInfoEXT* scaling) const {
@@ -45,10 +37,7 @@ std::optional<Placement> Framing::part(const VkDisplayPresentInfoKHR& rectangles
     if (!contains(image, source) || !contains(view, from_vulkan(rectangles.dstRect))) return std::nullopt;
     // A mode that the monitor lacks is itself scaled to fit the one that is set.
     const Rect target = transformed(from_vulkan(rectangles.dstRect), view, rotation);
-    const Rect area = fit(asked, screen);
-    const auto [x, width] = rescale(target.x, target.extent.width, asked.width, area.extent.width);
-    const auto [y, height] = rescale(target.y, target.extent.height, asked.height, area.extent.height);
-    return Placement{source, transform, {area.x + x, area.y + y, {width, height}}};
+    return Placement{source, transform, rescaled(target, asked, fit(asked, screen))};
 }
 
 std::optional<Rect> Framing::damage(const VkPresentRegionKHR& region) const {

@@ -28,6 +28,7 @@ Caller::~Caller() {
 
 void Caller::introduce(const protocol::Hello& hello) {
     peer_.app = hello.app.substr(0, protocol::max_app_name_bytes);
+    peer_.console = hello.console;
     revision_ = hello.revision;
 }
 

@@ -6,6 +6,9 @@
 
 namespace dispd::service {
 
+class Loans;
+class Mirrors;
+
 /// What a client needs of the service.
 class Hub {
 public:
@@ -17,6 +20,12 @@ public:
     [[nodiscard]] virtual bool awaits(const std::string& name) const = 0;
     virtual void after_succession(std::function<void()> then) = 0;
     [[nodiscard]] virtual SwapchainId new_swapchain_id() = 0;
+    [[nodiscard]] virtual Loans& loans() = 0;
+    [[nodiscard]] virtual const Mirrors& mirrors() const = 0;
+    /// As that of Backend.
+    virtual void attend(unsigned vt) = 0;
+    /// The client holds nothing any more. `until_released` is kept until any console that this brings back is up.
+    virtual void leave(const Peer& peer, std::shared_ptr<void> until_released) = 0;
 
 protected:
     ~Hub() = default;

@@ -32,9 +32,11 @@ Reply ChainRequests::handle(protocol::CreateSwapchain& request, Call& call) {
     if (chains_.contains(request.swapchain)) fail(ErrorCode::invalid, "that swapchain exists. Pick a new number.");
     spec.path_reason.resize(std::min(spec.path_reason.size(), protocol::max_reason_bytes));
     const auto display = hub_.display(spec.display);
-    display->check(spec);
+    display->check(spec, caller_.peer());
     check_quota(spec);
     const Making making{request, caller_.promise(call), display->claim(caller_.peer())};
+    // The last app may have been started from another VT.
+    if (caller_.peer().has_console()) hub_.attend(*caller_.peer().console);
     run_job(loop_, plan_buffers(spec, *display), [this, making](auto& result) {
         making.promise.proceed(
             [&] { proceed(making, [&](Held&, Display& target) { try_out(making, target, result.take()); }); });
@@ -59,7 +61,7 @@ void ChainRequests::proceed(const Making& making, const std::function<void(Held&
 }
 
 void ChainRequests::try_out(const Making& making, Display& display, ChainBuffers buffers) {
-    display.check(making.request.spec);
+    display.check(making.request.spec, caller_.peer());
     const auto chain = std::make_shared<Chain>(loop_, caller_, making.request.swapchain, hub_.new_swapchain_id(),
                                                making.request.spec, std::move(buffers));
     display.try_out(*chain, [this, making, chain](std::error_code answer) {
@@ -92,7 +94,8 @@ std::shared_ptr<Chain> ChainRequests::find(protocol::Handle handle) const {
 
 Reply ChainRequests::handle(protocol::Present& request, Call& call) {
     if (const auto chain = find(request.swapchain)) {
-        chains_[request.swapchain].display.lock()->presenter().present(*chain, request.frame, std::move(call.fd));
+        Presenter& presenter = chains_[request.swapchain].display.lock()->apps().presenter_of(*chain);
+        presenter.present(*chain, request.frame, std::move(call.fd));
     }
     return protocol::Done{};
 }
@@ -114,7 +117,7 @@ Reply ChainRequests::handle(protocol::DestroySwapchain& request, Call& /*call*/)
 
 void ChainRequests::end(const Held& held) {
     const auto display = held.display.lock();
-    if (const auto chain = held.chain.lock(); chain && display) display->presenter().end(*chain);
+    if (const auto chain = held.chain.lock(); chain && display) display->apps().presenter_of(*chain).end(*chain);
 }
 
 void ChainRequests::end_all() {
@@ -122,7 +125,7 @@ void ChainRequests::end_all() {
     for (const auto& [handle, held] : chains_) {
         if (const auto chain = held.chain.lock()) chain->end();
     }
-    for (const auto& [handle, held] : chains_) end(held);
+    for (const auto& [handle, held] : std::exchange(chains_, {})) end(held);
 }
 
 }  // namespace dispd::service

@@ -69,6 +69,10 @@ void Channel::send(std::uint32_t serial, const protocol::Event& event, std::span
     for (const int fd : fds) backlog_.back().fds.push_back(UniqueFd::duplicate(fd));
 }
 
+void Channel::hang_up() const {
+    shutdown(socket_.get(), SHUT_RDWR);
+}
+
 void Channel::flush() {
     for (; backed_up(); backlog_.pop_front()) {
         std::vector<int> fds;
@@ -87,7 +91,7 @@ bool Channel::transmit(std::span<const std::byte> bytes, std::span<const int> fd
         const Error cause = errno_error(error, "send to a client");
         log::warning("{}", cause.what());
         send_farewell(socket_.get(), cause);
-        shutdown(socket_.get(), SHUT_RDWR);
+        hang_up();
     }
     return true;
 }

@@ -30,6 +30,8 @@ public:
     Channel(EventLoop& loop, UniqueFd socket, std::span<std::byte> inbox, Listener& listener);
 
     void send(std::uint32_t serial, const protocol::Event& event, std::span<const int> fds = {});
+    /// What the client has sent so far is still received.
+    void hang_up() const;
     [[nodiscard]] bool backed_up() const { return !backlog_.empty(); }
 
 private:

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "base/process.hpp"
 #include "service/clients/screenshot.hpp"
 
 namespace dispd::service {
@@ -14,16 +15,31 @@ Client::Client(EventLoop& loop, Hub& hub, Roster& roster, UniqueFd socket, Peer 
       caller_(channel_, std::move(peer)),
       chains_(loop, hub, caller_),
       control_(hub, caller_, chains_),
-      watches_(hub, caller_) {}
+      watches_(hub, caller_),
+      process_watch_(loop, [this] {
+          process_watch_.stop();
+          channel_.hang_up();
+      }) {}
 
 Client::~Client() {
     watches_.end_all();
     try {
-        chains_.end_all();
-        control_.end_all();
+        end_all(nullptr);
     } catch (const std::exception& error) {
         log::error("what pid {} held was not all released: {}", peer().pid, error.what());
     }
+}
+
+void Client::end_all(std::shared_ptr<void> until_released) {
+    chains_.end_all();
+    control_.end_all();
+    hub_.leave(peer(), std::move(until_released));
+}
+
+void Client::watch_for_death() {
+    if (process_ || peer().pid == static_cast<std::uint32_t>(getpid())) return;
+    process_ = watch_process(peer().pid);
+    if (process_) process_watch_.start(process_.get());
 }
 
 void Client::displays_changed(bool hotplug) {
@@ -58,6 +74,7 @@ void Client::received(protocol::Message<protocol::Request>& message, UniqueFd fd
         if (!message.body) {
             fail(ErrorCode::unsupported, "dispd {} does not know this request. Upgrade the service.", DISPD_VERSION);
         }
+        if (std::holds_alternative<protocol::CreateSwapchain>(*message.body)) watch_for_death();
         const Reply reply = std::visit([&](auto& request) { return dispatch(request, call); }, *message.body);
         if (reply && call.serial != 0) caller_.send(call.serial, *reply);
     } catch (const std::exception&) {
@@ -73,6 +90,8 @@ void Client::closed(const std::optional<Error>& cause) {
 }
 
 Reply Client::handle(protocol::Hello& request, Call& /*call*/) {
+    // A virtual display covers no console.
+    if (hub_.options().is_virtual) request.console.reset();
     caller_.introduce(request);
     if (request.protocol != protocol::version) {
         fail(ErrorCode::unsupported,
@@ -111,6 +130,12 @@ Reply Client::handle(protocol::SetTracing& request, Call& /*call*/) {
 
 Reply Client::handle(protocol::TakeScreenshot& request, Call& call) {
     take_screenshot(loop_, hub_.display(request.display), peer(), caller_.promise(call));
+    return {};
+}
+
+Reply Client::handle(protocol::Leave& /*request*/, Call& call) {
+    end_all(
+        {this, [promise = caller_.promise(call)](void*) { promise.proceed([&] { promise.keep(protocol::Done{}); }); }});
     return {};
 }
 

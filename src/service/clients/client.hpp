@@ -42,6 +42,10 @@ private:
     Reply handle(protocol::GetStatus& request, Call& call);
     Reply handle(protocol::SetTracing& request, Call& call);
     Reply handle(protocol::TakeScreenshot& request, Call& call);
+    Reply handle(protocol::Leave& request, Call& call);
+    /// A child that the app has forked keeps the socket open after the app has died.
+    void watch_for_death();
+    void end_all(std::shared_ptr<void> until_released);
 
     EventLoop& loop_;
     Hub& hub_;
@@ -53,6 +57,8 @@ private:
     ChainRequests chains_;
     DisplayControl control_;
     VblankWatches watches_;
+    UniqueFd process_;
+    FdWatch process_watch_;
 };
 
 }  // namespace dispd::service

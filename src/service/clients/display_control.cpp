@@ -1,6 +1,9 @@
 #include "service/clients/display_control.hpp"
 
 #include "base/error.hpp"
+#include "protocol/limits.hpp"
+#include "service/loans.hpp"
+#include "service/mirrors.hpp"
 
 namespace dispd::service {
 
@@ -14,7 +17,7 @@ Reply DisplayControl::handle(protocol::SetPower& request, Call& /*call*/) {
     return protocol::Done{};
 }
 
-Reply DisplayControl::handle(protocol::Configure& request, Call& /*call*/) {
+Reply DisplayControl::handle(protocol::Configure& request, Call& call) {
     const auto display = hub_.display(request.display);
     display->require_control(caller_.peer(), "change the settings of");
     DisplaySettings asked;
@@ -23,8 +26,16 @@ Reply DisplayControl::handle(protocol::Configure& request, Call& /*call*/) {
         fail(ErrorCode::permission,
              "only root may set the splash, as the service reads that file with its own rights.");
     }
-    display->set(request.key, request.value);
-    return protocol::Done{};
+    if (asked.mirror) hub_.mirrors().source_for(*display, *asked.mirror)->require_control(caller_.peer(), "mirror");
+    // Only a new mode has to wait for the worker.
+    if (!asked.mode && !asked.modeline) {
+        display->set(request.key, request.value, nullptr);
+        return protocol::Done{};
+    }
+    display->set(request.key, request.value, [promise = caller_.promise(call)](const std::optional<Error>& refusal) {
+        promise.proceed([&] { refusal ? throw Error(*refusal) : promise.keep(protocol::Done{}); });
+    });
+    return {};
 }
 
 Reply DisplayControl::handle(protocol::Claim& request, Call& call) {
@@ -41,11 +52,20 @@ Reply DisplayControl::handle(protocol::Release& request, Call& call) {
     const auto display = hub_.display(request.display);
     Tenancy& tenancy = tenancy_of(display);
     end(tenancy);
-    if (display->stage().has_picture()) display->require_control(caller_.peer(), "release");
+    if (display->stage().has_picture() || display->output().shows_bequest())
+        display->require_control(caller_.peer(), "release");
     display->release();
     // The caller may use the card itself as soon as it hears.
     display->after_release([promise] { promise.proceed([&] { promise.keep(protocol::Done{}); }); });
     return {};
+}
+
+Reply DisplayControl::handle(protocol::Borrow& request, Call& /*call*/) {
+    Peer borrower = caller_.peer();
+    borrower.app = request.app.substr(0, protocol::max_app_name_bytes);
+    borrower.pid = request.pid;
+    loans_.push_back(hub_.loans().lend(hub_.display(request.display)->info().card, borrower));
+    return protocol::Done{};
 }
 
 DisplayControl::Tenancy& DisplayControl::tenancy_of(const std::shared_ptr<Display>& display) {
@@ -63,6 +83,7 @@ void DisplayControl::end(Tenancy& tenancy) {
 
 void DisplayControl::end_all() {
     for (auto& [name, tenancy] : tenancies_) end(tenancy);
+    loans_.clear();
 }
 
 }  // namespace dispd::service

@@ -14,6 +14,7 @@ public:
     Reply handle(protocol::Configure& request, Call& call);
     Reply handle(protocol::Claim& request, Call& call);
     Reply handle(protocol::Release& request, Call& call);
+    Reply handle(protocol::Borrow& request, Call& call);
     /// Undoes what is not to outlast the client.
     void end_all();
 
@@ -32,6 +33,7 @@ private:
     Caller& caller_;
     const ChainRequests& chains_;
     std::map<std::string, Tenancy> tenancies_;
+    std::vector<std::shared_ptr<void>> loans_;
 };
 
 }  // namespace dispd::service

@@ -8,26 +8,19 @@ namespace {
 
 constexpr std::string_view screenshot_action = "take a screenshot of";
 
-UniqueFd draw_screenshot(const Scene& scene) {
-    const Extent extent = scene.mode.extent;
-    const std::size_t size = std::size_t{extent.width} * extent.height * 4;
-    UniqueFd fd = create_shared_memory("dispd-screenshot", size);
-    const Mapping mapping(fd.get(), size, Access::read_write);
-    compose(scene, {mapping.bytes(), extent, extent.width * 4});
-    return fd;
-}
-
 void start_screenshot(EventLoop& loop, const std::shared_ptr<Display>& display, const Peer& peer,
                       const Caller::Promise& promise) {
     if (!display) fail(ErrorCode::lost, "the display's card has gone.");
     display->require_control(peer, screenshot_action);
+    if (const Keepsake* last = display->keepsake(); last != nullptr && last->pixels && !display->stage().has_picture())
+        return promise.keep(protocol::ScreenshotTaken{last->extent}, std::array{last->pixels.get()});
     if (!display->stage().has_picture()) {
         fail(ErrorCode::not_found, "dispd shows nothing on {}. Start an app first, such as `dispctl test`.",
              display->info().name);
     }
     const auto snapshot = std::make_shared<Stage::Snapshot>(display->presenter().pin());
     run_job(
-        loop, [snapshot] { return draw_screenshot(snapshot->scene); },
+        loop, [snapshot] { return compose_in_memory(snapshot->scene); },
         [source = std::weak_ptr(display), snapshot, promise](auto& result) {
             if (const auto still_there = source.lock()) still_there->presenter().unpin(*snapshot);
             promise.proceed([&] {

@@ -92,7 +92,11 @@ void Chain::fail(SwapchainState state) {
 }
 
 void Chain::notify(std::string text) {
-    if (client_ != nullptr) client_->tell(protocol::Notice{handle_, std::move(text)});
+    tell(protocol::Notice{handle_, std::move(text)});
+}
+
+void Chain::tell(const protocol::Event& event) {
+    if (client_ != nullptr) client_->tell(event);
 }
 
 void Chain::check(const FrameRequest& frame) const {

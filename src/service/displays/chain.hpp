@@ -66,6 +66,7 @@ public:
     void end() { client_ = nullptr; }
     /// Puts a line in the app's log.
     void notify(std::string text);
+    void tell(const protocol::Event& event);
 
     /// Takes the image from the client, and says whether the frame is ready. If it is not, the callback of
     /// on_ready() runs when it is. Throws Error if the client may not present this.

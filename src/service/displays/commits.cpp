@@ -28,7 +28,8 @@ std::error_code Commits::start(const Scene& scene, Flip flip, const FlipPlan* pl
     using State = DisplayLife::State;
     const std::optional<Mode> mode = scene.active ? std::optional(scene.mode) : std::nullopt;
     const auto& primary = scene.planes[0].buffer;
-    pending_signal_ = {scene.vrr, scene.hdr, primary ? std::optional(primary->layout().format) : std::nullopt};
+    pending_signal_ = {scene.vrr, scene.hdr, primary ? std::optional(primary->layout().format) : std::nullopt,
+                       scene.tuning};
 
     const bool modeset = life_.is_modeset(mode);
     const bool inherited = mode && life_.state() == State::inherited && output_.current_mode() == mode;

@@ -48,6 +48,7 @@ private:
         bool vrr = false;
         std::optional<HdrMetadata> hdr;
         std::optional<Format> format;
+        Tuning tuning;
         bool operator==(const Signal&) const = default;
     };
 

@@ -7,7 +7,7 @@ namespace dispd::service {
 
 class Notes {
 public:
-    enum class Topic { commits, tearing, vrr, signal };
+    enum class Topic { commits, tearing, vrr, signal, settings, console, mirror };
 
     Notes(const DisplayInfo& info, const Stage& stage) : info_(info), stage_(stage) {}
 
@@ -25,7 +25,7 @@ private:
 
     const DisplayInfo& info_;
     const Stage& stage_;
-    std::array<Note, 4> notes_;
+    std::array<Note, 7> notes_;
 };
 
 }  // namespace dispd::service

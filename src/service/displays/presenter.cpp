@@ -6,13 +6,14 @@
 
 namespace dispd::service {
 
-Presenter::Presenter(EventLoop& loop, Output& output, Counter& counter, const DisplayInfo& info, Hooks hooks)
+Presenter::Presenter(EventLoop& loop, Output& output, Counter& counter, const DisplayInfo& info, FrameStats& stats,
+                     Hooks hooks)
     : loop_(loop),
       output_(output),
       counter_(counter),
       info_(info),
       hooks_(std::move(hooks)),
-      stage_(loop, info, hooks_.trace),
+      stage_(loop, info, stats),
       notes_(info, stage_),
       scheduler_(loop, info, life_, stage_, counter),
       tearer_(info, stage_, notes_, hooks_.learnt),
@@ -31,7 +32,7 @@ void Presenter::describe(DisplayStatus& status) const {
         status.state = DisplayState::suspended;
     } else if (life_.claimed() && retry_.failing()) {
         status.state = DisplayState::failing;
-    } else if (stage_.has_picture()) {
+    } else if (stage_.has_picture() || output_.shows_bequest()) {
         status.state = DisplayState::on;
     }
 }
@@ -45,11 +46,11 @@ void Presenter::forget_device() {
     for (const auto topic : {Notes::Topic::commits, Notes::Topic::signal}) notes_.set(topic, {});
 }
 
-void Presenter::adapt(DisplayLife::Wish wish, bool vrr) {
+void Presenter::adapt(DisplayLife::Wish wish, bool vrr, const Tuning& tuning) {
     life_.wish(wish);
     life_.on(output_.suspended() ? DisplayLife::Event::left : DisplayLife::Event::returned);
     life_.on(DisplayLife::Event::outdated);
-    stage_.fit(vrr);
+    stage_.fit(vrr, tuning);
     notes_.set(Notes::Topic::vrr, {});
     scheduler_.drop_plan();
     retry_.start_over();
@@ -63,20 +64,41 @@ void Presenter::forgo_vrr() {
     update();
 }
 
+void Presenter::set_paused(bool paused) {
+    if (std::exchange(paused_, paused) && !paused) wake_timer_.set(loop_.now());
+}
+
+void Presenter::exchange(Presenter& outgoing, Presenter& incoming) {
+    stage_.trade(outgoing.stage_);
+    stage_.trade(incoming.stage_);
+    stage_.carry_over(outgoing.stage_);
+    life_.on(DisplayLife::Event::outdated);
+    for (Presenter* each : {this, &outgoing, &incoming}) {
+        for (const auto& chain : each->stage_.chains()) each->adopt(*chain);
+        each->scheduler_.drop_plan();
+        each->wake_timer_.set(loop_.now());
+    }
+}
+
 void Presenter::attach(const std::shared_ptr<Chain>& chain) {
     stage_.attach(chain);
+    adopt(*chain);
+    update();
+}
+
+void Presenter::adopt(Chain& chain) {
     // A chain copies these to call them, which allocates nothing as long as they capture no more.
-    chain->on_ready([this, plane = chain->spec().plane, id = chain->id()](std::uint32_t image) {
+    chain.on_ready([this, plane = chain.spec().plane, id = chain.id()](std::uint32_t image) {
         stage_.planes()[plane].mark_ready(id, image);
         update();
     });
-    chain->on_copied([this, id = chain->id()] {
+    chain.on_copied([this, id = chain.id()] {
         stage_.planes()[0].finish_copy(id, scheduler_.vblank_of_tear(loop_.now()));
+        stage_.touch();
         if (life_.visible()) output_.mark_dirty();
         update();
     });
-    notes_.brief(*chain);
-    update();
+    notes_.brief(chain);
 }
 
 void Presenter::end(Chain& chain) {
@@ -119,13 +141,14 @@ void Presenter::update() {
         const Stage::Pruned pruned = stage_.prune();
         if (pruned.changed) life_.on(DisplayLife::Event::outdated);
         if (pruned.vacated) hooks_.vacated();
-        next = commits_.pending() || stage_.planes()[0].copying() ? Time::max() : step();
+        next = busy() || paused_ ? Time::max() : step();
     }
     if (const Time wake = std::min(*next, scheduler_.pace()); wake == Time::max()) {
         wake_timer_.cancel();
     } else {
         wake_timer_.set(wake);
     }
+    hooks_.stirred();
 }
 
 std::optional<Time> Presenter::step() {
@@ -194,7 +217,7 @@ void Presenter::advance(const FlipPlan& plan) {
     if (!life_.visible()) {
         counter_.query();
         stage_.complete(Outcome::unseen, now, counter_.clock().at(std::max(now, plan.target->time)));
-        counter_.set_refresh(scene.mode.refresh);
+        if (life_.claimed()) counter_.set_refresh(scene.mode.refresh);
         return;
     }
     if (life_.state() != DisplayLife::State::showing) {

@@ -7,7 +7,8 @@
 //     Commits       the commit that is pending; CommitRetry, if it fails
 //
 // While the display is dark, frames take their turns all the same, with no commit, so that the app keeps its pace and
-// the newest picture is at hand when the light comes back.
+// the newest picture is at hand when the light comes back. An app that another has covered runs in the same way, on a
+// presenter that is never given the device.
 #pragma once
 
 #include "service/displays/commit_retry.hpp"
@@ -20,18 +21,20 @@ class Presenter {
 public:
     /// None of these may call back.
     struct Hooks {
-        FrameStats::Tracer trace;
+        std::function<void()> stirred;  ///< Anything may have changed. It runs for each frame.
         std::function<void()> vacated;  ///< A swapchain has gone.
         std::function<void()> learnt;   ///< The display cannot do all that it offered.
         std::function<void()> failing;  ///< The driver has begun to refuse every commit.
     };
 
     /// `info` must stay current.
-    Presenter(EventLoop& loop, Output& output, Counter& counter, const DisplayInfo& info, Hooks hooks);
+    Presenter(EventLoop& loop, Output& output, Counter& counter, const DisplayInfo& info, FrameStats& stats,
+              Hooks hooks);
 
     [[nodiscard]] const DisplayLife& life() const { return life_; }
     [[nodiscard]] const Stage& stage() const { return stage_; }
     [[nodiscard]] const Tearer& tearer() const { return tearer_; }
+    [[nodiscard]] Notes& notes() { return notes_; }
     void describe(DisplayStatus& status) const;
 
     /// The output has been claimed. Call adapt() next.
@@ -39,10 +42,19 @@ public:
     /// The output is about to be released, so no event will come for a pending commit.
     void forget_device();
     /// Fits swapchains and picture to the display as it is now, and commits the picture again.
-    void adapt(DisplayLife::Wish wish, bool vrr);
+    void adapt(DisplayLife::Wish wish, bool vrr, const Tuning& tuning);
     /// Another monitor may do what this one could not.
     void forget_monitor() { tearer_.forget(); }
     void forgo_vrr();
+
+    /// While it is paused, frames wait in their queues.
+    void set_paused(bool paused);
+    [[nodiscard]] bool paused() const { return paused_; }
+    /// Whether a commit or a copy is under way.
+    [[nodiscard]] bool busy() const { return commits_.pending() || stage_.planes()[0].copying(); }
+    /// Leaves its own swapchains and picture with `outgoing`, which has none, and takes those of `incoming`. Not while
+    /// busy().
+    void exchange(Presenter& outgoing, Presenter& incoming);
 
     void attach(const std::shared_ptr<Chain>& chain);
     void end(Chain& chain);
@@ -61,6 +73,8 @@ public:
     void refused(std::error_code error);
 
 private:
+    /// Has the chain call this presenter.
+    void adopt(Chain& chain);
     void update();
     /// These do the one thing that is due and return nothing, or return when something will be.
     [[nodiscard]] std::optional<Time> step();
@@ -86,6 +100,7 @@ private:
     Tearer tearer_;
     Commits commits_;
     CommitRetry retry_;
+    bool paused_ = false;
     Timer wake_timer_;
 };
 

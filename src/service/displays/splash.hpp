@@ -11,7 +11,8 @@ struct Splash {
     bool operator==(const Splash&) const = default;
 };
 
-/// A buffer of the mode's size with the picture upright, scaled to fit and centred. For the worker. Throws Error.
+/// A buffer of the mode's size with the picture upright and centred. One that has the screen's shape fills it, and a
+/// logo keeps its size if that fits. For the worker. Throws Error.
 [[nodiscard]] std::shared_ptr<Buffer> render_splash(const Splash& splash, const Picture& picture, Allocator& allocator);
 
 }  // namespace dispd::service

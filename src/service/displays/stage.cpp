@@ -17,8 +17,8 @@ PlaneState filling(std::shared_ptr<Buffer> buffer) {
 
 }  // namespace
 
-Stage::Stage(EventLoop& loop, const DisplayInfo& info, FrameStats::Tracer tracer)
-    : info_(info), stats_(std::move(tracer)), planes_(max_planes, PlaneQueue(loop, stats_)) {}
+Stage::Stage(EventLoop& loop, const DisplayInfo& info, FrameStats& stats)
+    : info_(info), planes_(max_planes, PlaneQueue(loop, stats)) {}
 
 std::vector<std::shared_ptr<Chain>> Stage::chains() const {
     std::vector<std::shared_ptr<Chain>> all;
@@ -42,9 +42,17 @@ bool Stage::varies_refresh(const Chain* primary) const {
     return info_.vrr && !vrr_refused_ && (vrr_setting_ || (primary != nullptr && primary->spec().vrr));
 }
 
+Tuning Stage::tuning_for(Mode mode, std::optional<bool> interlaced) const {
+    Tuning tuning = tuning_;
+    if (tuning.modeline && tuning.modeline->mode() != mode) tuning.modeline.reset();
+    tuning.interlaced = is_interlaced(info_, mode, info_.fixed_mode ? std::nullopt : interlaced);
+    return tuning;
+}
+
 void Stage::place_frame(Scene& scene, const Chain& chain, const FrameRequest& frame) const {
     const std::uint32_t plane = chain.spec().plane;
     if (chain.mode().extent != scene.mode.extent) scene = {};
+    if (plane == 0 || chain.mode() != scene.mode) scene.tuning = tuning_for(chain.mode(), chain.spec().interlaced);
     scene.active = true;
     scene.mode = chain.mode();
     scene.planes[plane] = chain.plane_state(frame);
@@ -100,7 +108,8 @@ Stage::Pruned Stage::prune() {
     return pruned;
 }
 
-void Stage::fit(bool vrr) {
+void Stage::fit(bool vrr, const Tuning& tuning) {
+    tuning_ = tuning;
     vrr_setting_ = vrr;
     vrr_refused_ = false;
     const Chain* primary = nullptr;
@@ -114,6 +123,7 @@ void Stage::fit(bool vrr) {
             const Mode mode = nearest_mode(offered_modes(info_), picture.wanted_mode);
             if (mode.extent != scene.mode.extent || info_.planes.empty()) picture = {};
             scene.mode = mode;
+            scene.tuning = tuning_for(mode, primary != nullptr ? primary->spec().interlaced : scene.tuning.interlaced);
             if (!info_.hdr10) scene.hdr.reset();
             for (std::size_t index = info_.planes.size(); index < max_planes; ++index) scene.planes[index] = {};
         }
@@ -146,6 +156,7 @@ void Stage::forgo_vrr() {
 void Stage::show_still(std::shared_ptr<Buffer> buffer, Mode mode) {
     Picture still{{.active = true, .mode = mode, .vrr = varies_refresh(nullptr)}, mode};
     still.scene.planes[0] = filling(std::move(buffer));
+    still.scene.tuning = tuning_for(mode, {});
     edit([&](Picture& picture) { picture = still; });
 }
 
@@ -153,7 +164,20 @@ void Stage::clear() {
     edit([](Picture& picture) { picture = {}; });
 }
 
+void Stage::trade(Stage& other) {
+    planes_.swap(other.planes_);
+    std::swap(picture_, other.picture_);
+    edit([&](Picture& picture) { picture.scene.vrr = picture.scene.vrr && !vrr_refused_; });
+}
+
+void Stage::carry_over(const Stage& other) {
+    if (has_picture()) return;
+    picture_ = other.picture_;
+    std::fill(picture_.scene.planes.begin() + 1, picture_.scene.planes.end(), PlaneState{});
+}
+
 Scene Stage::take(PlaneSet planes, Time committed) {
+    ++changes_;
     before_ = picture_;
     Scene scene = picture_.scene;
     for (std::size_t index = 0; index < max_planes; ++index) {
@@ -211,10 +235,10 @@ void Stage::unpin(const Snapshot& snapshot) {
 }
 
 void Stage::describe(DisplayStatus& status) const {
-    stats_.describe(status);
     if (has_picture()) status.mode = scene().mode;
     status.vrr = has_picture() && scene().vrr;
     status.hdr10 = scene().hdr.has_value();
+    status.interlaced = scene().tuning.interlaced;
     for (const auto& chain : chains()) {
         status.swapchains.push_back(chain->status());
         status.swapchains.back().queue_depth = planes_[chain->spec().plane].frames_of(chain->id());

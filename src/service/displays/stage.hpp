@@ -23,7 +23,7 @@ public:
     };
 
     /// `info` must stay current.
-    Stage(EventLoop& loop, const DisplayInfo& info, FrameStats::Tracer tracer);
+    Stage(EventLoop& loop, const DisplayInfo& info, FrameStats& stats);
 
     [[nodiscard]] std::span<PlaneQueue> planes() { return planes_; }
     [[nodiscard]] std::span<const PlaneQueue> planes() const { return planes_; }
@@ -35,6 +35,12 @@ public:
     /// The picture, whether the display is lit or not.
     [[nodiscard]] const Scene& scene() const { return picture_.scene; }
     [[nodiscard]] bool has_picture() const { return scene().planes[0].buffer != nullptr; }
+    /// Whether the primary plane has this buffer, or had it before the pending commit.
+    [[nodiscard]] bool shows(const Buffer* buffer) const {
+        return scene().planes[0].buffer.get() == buffer || (before_ && before_->scene.planes[0].buffer.get() == buffer);
+    }
+    /// Grows whenever the picture may have changed.
+    [[nodiscard]] std::uint64_t changes() const { return changes_; }
     /// The user whose app drew the picture.
     [[nodiscard]] std::optional<std::uint32_t> author() const { return picture_.author; }
     /// The picture as it would be with a frame of this chain.
@@ -47,11 +53,17 @@ public:
     [[nodiscard]] Pruned prune();
 
     /// Fits picture and swapchains to the display as it is now. `vrr` is the setting; a swapchain can ask too.
-    void fit(bool vrr);
+    void fit(bool vrr, const Tuning& tuning);
     /// The driver refuses VRR. This holds until the next fit().
     void forgo_vrr();
     void show_still(std::shared_ptr<Buffer> buffer, Mode mode);
     void clear();
+    /// Swaps swapchains and picture with another stage of the display. Neither may have a commit pending.
+    void trade(Stage& other);
+    /// Without a picture of its own, this shows the other's primary plane until it has one.
+    void carry_over(const Stage& other);
+    /// The image on screen has been drawn over.
+    void touch() { ++changes_; }
 
     /// Takes these planes' next frames into the picture. Returns that with their damage and fences, to be committed.
     [[nodiscard]] Scene take(PlaneSet planes, Time committed);
@@ -74,18 +86,21 @@ private:
     void place_frame(Scene& scene, const Chain& chain, const FrameRequest& frame) const;
     void fit_chain(Chain& chain);
     [[nodiscard]] bool varies_refresh(const Chain* primary) const;
+    [[nodiscard]] Tuning tuning_for(Mode mode, std::optional<bool> interlaced) const;
     /// Makes a change that is to last whether or not the pending commit does.
     template <typename Change>
     void edit(Change change) {
+        ++changes_;
         change(picture_);
         if (before_) change(*before_);
     }
 
     const DisplayInfo& info_;
-    FrameStats stats_;
     std::vector<PlaneQueue> planes_;
     Picture picture_;
     std::optional<Picture> before_;  ///< From take() until the commit is through.
+    std::uint64_t changes_ = 0;
+    Tuning tuning_;
     bool vrr_setting_ = false;
     bool vrr_refused_ = false;
 };

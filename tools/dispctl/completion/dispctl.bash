@@ -36,7 +36,10 @@ _dispctl() {
         *:run:0) _dispctl_app "$cword"; return ;;
         *:edid:0 | *:config:0 | *:screenshot:0 | *:trace:0) _filedir; return ;;
         *:power:0) choices='on off' ;;
-        *:set:[1-9]) choices='mode= rotate= vrr= order= enabled= splash='; compopt -o nospace 2>/dev/null ;;
+        *:set:[1-9])
+          choices='mode= rotate= vrr= order= enabled= splash= mirror= modeline= rgb-range= margins= brightness= vt-switch='
+          compopt -o nospace 2>/dev/null
+          ;;
         *:list:* | *:edid:* | *:config:* | *:metrics:* | *:doctor:*) ;;
         *) choices=$(_dispctl_column list 1) ;;
       esac

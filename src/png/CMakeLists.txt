@@ -1,2 +1,0 @@
-find_package(PNG REQUIRED)
-dispd_module(png SOURCES png.cpp LINKS dispd_base USES PNG::PNG)

@@ -1,0 +1,31 @@
+// What the service does about the console behind its pictures: whose it is, where its keys go, whether it can be left,
+// and bringing it back when its app is stopped.
+#pragma once
+
+#include "service/loans.hpp"
+
+namespace dispd::service {
+
+class ConsoleWatch {
+public:
+    ConsoleWatch(EventLoop& loop, Backend& backend, const Displays& displays, const Loans& loans);
+
+    /// Apps or settings may have changed.
+    void review();
+    /// The client's unread keys go at once, before its shell can read them.
+    void forget(std::uint64_t client) { guards_.erase(client); }
+
+private:
+    void look_for_stops();
+
+    EventLoop& loop_;
+    Backend& backend_;
+    const Displays& displays_;
+    const Loans& loans_;
+    std::map<std::uint64_t, std::shared_ptr<void>> guards_;  ///< By client.
+    std::vector<std::uint64_t> seen_;                        ///< The clients that are on screen.
+    std::vector<Peer> stoppable_;
+    Timer stop_timer_;
+};
+
+}  // namespace dispd::service
