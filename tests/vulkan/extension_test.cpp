@@ -258,13 +258,44 @@ TEST(DeviceGroups, BindingToASwapchainPassesTheRequestForItsStatusOn) {
     vkDestroyImage(app.device, alias, nullptr);
 }
 
-TEST(SharedSwapchains, OneIsCreatedAndSeveralAreIncompatible) {
+TEST(SharedSwapchains, OneImageIsDrawnOnceAndShownOnTwoDisplaysAndOutlivesTheFirstSwapchain) {
+    App app({.displays = parse_virtual_displays("64x48+128x96"), .display_swapchain = true});
+    std::array infos{app.swapchain_info(), app.swapchain_info(app.surface(app.surface_info(1)))};
+    infos[1].imageExtent = infos[0].imageExtent;
+    std::array<VkSwapchainKHR, 2> handles{};
+    ok(vkCreateSharedSwapchainsKHR(app.device, 2, infos.data(), nullptr, handles.data()));
+    const Chain first{handles[0], screen_size, listed<VkImage>(vkGetSwapchainImagesKHR, app.device, handles[0])};
+    const Chain second{handles[1], screen_size, listed<VkImage>(vkGetSwapchainImagesKHR, app.device, handles[1])};
+    ASSERT_EQ(first.images, second.images);
+
+    const std::uint32_t image = app.acquire(first);
+    ASSERT_EQ(app.acquire(second), image);
+    app.paint(first.images[image], red);
+    ok(app.present(first, image));
+    ok(app.present_only(second, image));
+    ASSERT_TRUE(eventually([&] { return app.status("Virtual-2").frames.presented == 1; }));
+    app.service.vblank(2);
+    EXPECT_TRUE(alike(app.service.screen(0), solid(screen_size, red)));
+    EXPECT_TRUE(alike(app.service.screen(1), solid({128, 96}, red)));
+
+    app.destroy(first);
+    const std::uint32_t next = app.acquire(second);
+    app.paint(second.images[next], green);
+    ok(app.present_only(second, next));
+    ASSERT_TRUE(eventually([&] { return app.status("Virtual-2").frames.presented == 2; }));
+    app.service.vblank(2);
+    EXPECT_EQ(app.colour(1), green);
+    app.destroy(second);
+}
+
+TEST(SharedSwapchains, ThatDisagreeAreIncompatibleAndLeaveNoneBehind) {
     App app({.displays = {virtual_display(1, small_mode), virtual_display(2, small_mode)}, .display_swapchain = true});
-    const std::array infos{app.swapchain_info(), app.swapchain_info(app.surface(app.surface_info(1)))};
+    std::array infos{app.swapchain_info(), app.swapchain_info(app.surface(app.surface_info(1)))};
+    infos[1].minImageCount = 3;
     std::array<VkSwapchainKHR, 2> handles{};
     EXPECT_TRUE(
         refuses([&] { return vkCreateSharedSwapchainsKHR(app.device, 2, infos.data(), nullptr, handles.data()); },
-                VK_ERROR_INCOMPATIBLE_DISPLAY_KHR, "one swapchain for each"));
+                VK_ERROR_INCOMPATIBLE_DISPLAY_KHR, "must agree"));
     ok(vkCreateSharedSwapchainsKHR(app.device, 1, infos.data(), nullptr, handles.data()));
     const Chain chain{handles[0], screen_size, listed<VkImage>(vkGetSwapchainImagesKHR, app.device, handles[0])};
     EXPECT_TRUE(alike(app.show(chain, red), solid(screen_size, red)));

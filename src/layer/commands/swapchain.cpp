@@ -12,9 +12,10 @@ constexpr Results swapchain_creation_results{.other = VK_ERROR_INITIALIZATION_FA
                                              .busy = VK_ERROR_NATIVE_WINDOW_IN_USE_KHR};
 
 VkSwapchainKHR create_on_display(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
-                                 const VkAllocationCallbacks* callbacks) {
+                                 const VkAllocationCallbacks* callbacks,
+                                 const std::shared_ptr<CommonImages>& common = nullptr) {
     auto swapchain = device.allocator.child(callbacks).make<Swapchain>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, device,
-                                                                       surface, info, callbacks);
+                                                                       surface, info, callbacks, common);
     const auto handle = to_handle<VkSwapchainKHR>(swapchain.get());
     device.swapchains.add(handle, std::move(swapchain));
     return handle;
@@ -55,13 +56,21 @@ VKAPI_ATTR VkResult VKAPI_CALL create_shared_swapchains(VkDevice handle, std::ui
     return guarded("vkCreateSharedSwapchainsKHR", results, [&] {
         Device& device = Device::of(handle);
         for (const auto& info : std::span(infos, count)) retire_old(device, info);
-        const Surface* surface = count == 1 ? device.instance.surfaces.find(infos->surface) : nullptr;
-        // Each buffer belongs to one plane's queue, and the command has a result for displays that cannot share.
-        if (surface == nullptr) {
-            fail(ErrorCode::unsupported,
-                 "displays cannot share images. Create one swapchain for each display surface.");
+        const auto common = count > 1 ? std::make_shared<CommonImages>() : nullptr;
+        if (common && callbacks != nullptr) common->callbacks = *callbacks;
+        std::uint32_t made = 0;
+        try {
+            for (; made < count; ++made) {
+                const Surface* surface = device.instance.surfaces.find(infos[made].surface);
+                if (surface == nullptr)
+                    fail(ErrorCode::unsupported, "only displays can share images. Pass display surfaces alone.");
+                if (common) require_same_images(device, *infos, infos[made]);
+                out[made] = create_on_display(device, *surface, infos[made], callbacks, common);
+            }
+        } catch (const std::exception&) {
+            while (made > 0) device.swapchains.take(std::exchange(out[--made], VkSwapchainKHR{}));
+            throw;
         }
-        *out = create_on_display(device, *surface, *infos, callbacks);
         return VK_SUCCESS;
     });
 }
@@ -70,7 +79,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_images(VkDevice handle, VkSwapchainKHR swapch
                                           VkImage* out) {
     const auto ours = [&](const Swapchain& found) {
         return write_array(found.route().images, count, out,
-                           [](VkImage& element, const Route::Image& image) { element = image.handle.get(); });
+                           [](VkImage& element, const auto& image) { element = image->handle.get(); });
     };
     return on_swapchain("vkGetSwapchainImagesKHR", handle, swapchain, ours, &DeviceCommands::GetSwapchainImagesKHR,
                         swapchain, count, out);

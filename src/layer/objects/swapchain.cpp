@@ -5,10 +5,10 @@
 namespace dispd::layer {
 
 Swapchain::Swapchain(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
-                     const VkAllocationCallbacks* callbacks)
+                     const VkAllocationCallbacks* callbacks, const std::shared_ptr<CommonImages>& common)
     : device_(device),
       allocator_(callbacks),
-      setup_(read_setup(device, surface, info)),
+      setup_(read_setup(device, surface, info, common)),
       path_(open_route(device.instance.session(), {device, allocator_.callbacks()}, setup_.plan)),
       submitter_(device, allocator_.callbacks(), path_),
       present_mode_(setup_.present_mode) {

@@ -27,7 +27,7 @@ struct PresentRequest {
 class Swapchain {
 public:
     Swapchain(Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
-              const VkAllocationCallbacks* callbacks);
+              const VkAllocationCallbacks* callbacks, const std::shared_ptr<CommonImages>& common);
 
     [[nodiscard]] Route& route() const { return *path_.route; }
     [[nodiscard]] Duration refresh_period() const;

@@ -139,7 +139,23 @@ ImageRecipe recipe_for(const Device& device, const VkSwapchainCreateInfoKHR& inf
 
 }  // namespace
 
-SwapchainSetup read_setup(const Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info) {
+void require_same_images(const Device& device, const VkSwapchainCreateInfoKHR& first,
+                         const VkSwapchainCreateInfoKHR& other) {
+    if (is_shared(from_vulkan(other.presentMode).value_or(PresentMode::fifo)))
+        fail(ErrorCode::unsupported, "an image in a shared present mode belongs to one display. Use another mode.");
+    const auto properties = [&](const VkSwapchainCreateInfoKHR& info) {
+        const ImageRecipe recipe = recipe_for(device, info);
+        return std::tuple(info.minImageCount, recipe.format, recipe.extent, recipe.usage, recipe.flags, recipe.families,
+                          recipe.view_formats);
+    };
+    if (properties(first) != properties(other)) {
+        fail(ErrorCode::invalid,
+             "swapchains that share images must agree on their number, format, extent, usage and sharing mode.");
+    }
+}
+
+SwapchainSetup read_setup(const Device& device, const Surface& surface, const VkSwapchainCreateInfoKHR& info,
+                          const std::shared_ptr<CommonImages>& common) {
     const SurfaceState state(device.instance, device.gpu, surface);
     const client::Overrides& overrides = device.instance.overrides;
     require_offered(info, state);
@@ -151,8 +167,9 @@ SwapchainSetup read_setup(const Device& device, const Surface& surface, const Vk
     const Transform pre_transform = transform_from(info.preTransform, "preTransform");
     SwapchainSetup setup{.plan = {.display = state.display,
                                   .recipe = recipe_for(device, info),
-                                  .forced_path = overrides.path,
-                                  .places_frames = device.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME)},
+                                  .forced_path = common ? std::nullopt : overrides.path,
+                                  .places_frames = device.enabled.has(VK_KHR_DISPLAY_SWAPCHAIN_EXTENSION_NAME),
+                                  .common = common},
                          .framing = {.image = from_vulkan(info.imageExtent),
                                      .pre_transform = pre_transform,
                                      .transform = combine(inverse(pre_transform), state.current_transform()),
@@ -175,7 +192,8 @@ SwapchainSetup read_setup(const Device& device, const Surface& surface, const Vk
                  .global_alpha = static_cast<std::uint16_t>(std::lround(surface.global_alpha * 0xffff)),
                  .pace = overrides.pace,
                  .hdr10 = info.imageColorSpace == VK_COLOR_SPACE_HDR10_ST2084_EXT,
-                 .vrr = overrides.vrr && state.display.vrr};
+                 .vrr = overrides.vrr && state.display.vrr,
+                 .follows_monitor = !overrides.display};
     if (overrides.vrr && !state.display.vrr) {
         log::warning("{} cannot vary its refresh rate, so DISPD_VRR has no effect on it.", state.display.name);
     }

@@ -17,6 +17,11 @@ struct SwapchainSetup {
 
 /// Throws an Error that names the first member that asks for what the surface does not offer.
 [[nodiscard]] SwapchainSetup read_setup(const Device& device, const Surface& surface,
-                                        const VkSwapchainCreateInfoKHR& info);
+                                        const VkSwapchainCreateInfoKHR& info,
+                                        const std::shared_ptr<CommonImages>& common);
+
+/// Throws an Error unless swapchains like these two can have their images in common.
+void require_same_images(const Device& device, const VkSwapchainCreateInfoKHR& first,
+                         const VkSwapchainCreateInfoKHR& other);
 
 }  // namespace dispd::layer

@@ -63,7 +63,7 @@ std::unique_ptr<Route> copy_route(const Factory& factory, const Plan& plan, Form
     ImageRecipe linear = plan.recipe;
     linear.tiling = VK_IMAGE_TILING_LINEAR;
     const bool shared = plan.spec.shares_image();
-    if ((shared || (device.can.is_cpu && needs_drawing(plan, format))) && device.can.external_memory &&
+    if ((shared || (device.can.is_cpu && needs_drawing(plan, format))) && device.can.external_memory && !plan.common &&
         format == Format::xrgb8888 && linear.supported(device)) {
         return cpu_copy_route(factory, plan);
     }

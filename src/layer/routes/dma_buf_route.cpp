@@ -102,7 +102,7 @@ public:
                                          VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1, &barrier);
         };
         auto barrier =
-            image_barrier(images[image].handle.get(), VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_IMAGE_LAYOUT_GENERAL);
+            image_barrier(images[image]->handle.get(), VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_IMAGE_LAYOUT_GENERAL);
         if (spec.shares_image()) barrier.oldLayout = barrier.newLayout = VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR;
         barrier.srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT;
         barrier.srcQueueFamilyIndex = ours;

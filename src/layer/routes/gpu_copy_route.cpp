@@ -9,7 +9,7 @@ namespace {
 class GpuCopyRoute final : public CopyRoute {
 public:
     GpuCopyRoute(const Factory& factory, const Plan& plan, Format format)
-        : CopyRoute(factory, plan, format), may_import_(plan.may_import) {
+        : CopyRoute(factory, plan, format), may_import_(plan.may_import), common_(plan.common) {
         // The shader writes whole words.
         const std::uint32_t row = screen_.extent.width * describe(format).bytes_per_pixel;
         if (row % 4 != 0) spec.buffers.pitch = (row + 63) / 64 * 64;
@@ -32,12 +32,20 @@ public:
         if (rows.pitch % unit != 0 || rows.offset % unit != 0) {
             fail(ErrorCode::unsupported, "the card's rows do not start on a multiple of {} bytes.", unit);
         }
-        auto image = recipe.create(factory_);
-        auto memory = allocate_memory(factory_, memory_needs(factory_.device, image.get()), 0,
-                                      VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
-        add_image(std::move(image), std::move(memory));
+        if (common_ && images.size() < common_->images.size()) {
+            images.push_back(common_->images[images.size()]);
+        } else {
+            // Common images can outlive this swapchain, and its copy of the allocation callbacks.
+            const Factory maker{factory_.device,
+                                common_ && common_->callbacks ? &*common_->callbacks : factory_.callbacks};
+            auto image = recipe.create(maker);
+            auto memory =
+                allocate_memory(maker, memory_needs(maker.device, image.get()), 0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+            add_image(std::move(image), std::move(memory));
+            if (common_) common_->images.push_back(images.back());
+        }
         targets_.emplace_back(factory_, buffer, is_dma_buf_, may_import_);
-        if (shader_) shader_->add(images.back().handle.get(), targets_.back());
+        if (shader_) shader_->add(images.back()->handle.get(), targets_.back());
     }
 
     [[nodiscard]] bool has_commands() const override { return true; }
@@ -45,7 +53,7 @@ public:
     void record(VkCommandBuffer commands, std::uint32_t index, std::uint32_t family,
                 const Placement& placement) override {
         const DeviceCommands& vk = factory_.device.vk;
-        const VkImage image = images[index].handle.get();
+        const VkImage image = images[index]->handle.get();
         const CopyTarget& target = targets_[index];
         const bool plain = is_plain(placement);
         const VkImageLayout layout =
@@ -86,6 +94,7 @@ public:
 
 private:
     bool may_import_;
+    std::shared_ptr<CommonImages> common_;
     std::vector<CopyTarget> targets_;
     std::optional<CopyShader> shader_;
 };

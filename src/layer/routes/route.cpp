@@ -98,7 +98,7 @@ void Route::start_cpu_access(std::uint32_t image) {
 void Route::add_image(Owned<VkImage> image, Memory memory) {
     const DriverDevice& device = factory_.device;
     check(device.vk.BindImageMemory(device.handle, image.get(), memory.handle.get(), 0), "bind an image");
-    images.push_back({std::move(memory), std::move(image)});
+    images.push_back(std::make_shared<AppImage>(AppImage{std::move(memory), std::move(image)}));
 }
 
 void Route::request_own_layout(VkImageAspectFlags aspect) {

@@ -10,11 +10,6 @@ namespace dispd::layer {
 /// One buffer path with one choice of buffers. Whatever throws `unsupported` or a Failure rules that choice out.
 class Route {
 public:
-    struct Image {
-        Memory memory;
-        Owned<VkImage> handle;
-    };
-
     Route(const Factory& factory, const Plan& plan)
         : spec(plan.spec), recipe(plan.recipe), factory_(factory), is_dma_buf_(plan.display.dma_buf) {}
     Route(const Route&) = delete;
@@ -26,7 +21,7 @@ public:
 
     /// What to bind another image to, so that it is one of the app's. Safe to use from any thread, as is the next.
     [[nodiscard]] virtual VkDeviceMemory memory_for_alias(VkImage /*alias*/, std::uint32_t image) {
-        return images[image].memory.handle.get();
+        return images[image]->memory.handle.get();
     }
     virtual void forget_alias(VkImage /*alias*/) {}
 
@@ -49,7 +44,7 @@ public:
 
     SwapchainSpec spec;
     ImageRecipe recipe;
-    std::vector<Image> images;
+    std::vector<std::shared_ptr<const AppImage>> images;
 
 protected:
     virtual void attach(const client::Image& buffer) = 0;
