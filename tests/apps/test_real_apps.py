@@ -4,22 +4,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
 
-from harness import BUILD, boot
+from card import assert_shows_the_card, save_card
+from harness import boot
 from pictures import assert_is_vkcube
 
 PACKAGES = ["vkmark", "mpv", "retroarch", "libsdl2-tests", "libsdl3-tests", "qml-qt6", "qml6-module-qtquick",
             "qt6-qpa-plugins"]
-# Four fields, so that a turn, a mirror, swapped channels and a wrong transfer function each show.
-CARD = np.array([[(200, 40, 40), (40, 200, 40)], [(40, 40, 200), (200, 200, 200)]], np.uint8)
 
 
 @pytest.fixture(scope="module")
 def guest():
-    card = BUILD / "test-output" / "card.png"
-    card.parent.mkdir(exist_ok=True)
-    Image.fromarray(CARD).resize((320, 240), Image.NEAREST).save(card)
+    card = save_card("vulkan")
     return boot(Path(__file__).with_suffix(".sh"), ["virtio"], debian13=PACKAGES, env={"CARD": card},
                 steady=False, timeout=1700, options=["--cpus", "1"])
 
@@ -41,8 +37,9 @@ def test_vulkaninfo_lists_the_layers_extensions_and_sets_no_mode(guest):
         <= {("idle", 0), ("unplugged", 0)}
 
 
-def test_vkcube_draws_its_cube(guest):
-    assert_is_vkcube(screen(guest, "vkcube"))
+@pytest.mark.parametrize("name", ["vkcube", "vkcube-from-a-script"])
+def test_vkcube_draws_its_cube(guest, name):
+    assert_is_vkcube(screen(guest, name))
 
 
 def test_vkmark_draws_its_cube(guest):
@@ -58,10 +55,7 @@ def test_vkmark_draws_its_cube(guest):
 
 @pytest.mark.parametrize("app", ["mpv", "retroarch", "qt"])
 def test_an_app_shows_the_card(guest, app):
-    wrong = (np.abs(screen(guest, app) - CARD.repeat(240, axis=0).repeat(320, axis=1)) > 2).any(axis=2)
-    # Scalers blend the fields where they meet, and Qt's square turns in the middle.
-    wrong[236:244] = wrong[:, 316:324] = wrong[210:270, 290:350] = False
-    assert not wrong.any()
+    assert_shows_the_card(screen(guest, app))
 
 
 @pytest.mark.parametrize("app", ["sdl2-in-app", "sdl2-daemon", "sdl3-in-app", "sdl3-daemon"])

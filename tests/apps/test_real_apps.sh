@@ -35,6 +35,9 @@ qt=(env QT_QPA_PLATFORM=vkkhrdisplay QSG_RHI_BACKEND=vulkan /usr/lib/qt6/bin/qml
 
 run_case vulkaninfo query
 run_case vkcube show 3 -- vkcube --wsi display
+echo 'vkcube --wsi display' >/run/game.sh
+echo '. /run/game.sh' >/run/start.sh
+run_case vkcube-from-a-script show 3 -- sh /run/start.sh
 run_case vkmark show 3 -- vkmark --winsys display --benchmark cube:duration=1000
 run_case mpv show 1 --workarounds -- mpv --gpu-context=displayvk --profile=fast --image-display-duration=inf "$CARD"
 run_case retroarch retroarch_on_card

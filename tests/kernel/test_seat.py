@@ -45,6 +45,12 @@ def test_card_is_opened_directly_and_nothing_is_forked_when_seatd_has_gone(guest
     assert case.text("children") == ""
 
 
+def test_card_from_seatd_can_be_lent_and_the_app_carries_on(guest):
+    case = guest.case("lend")
+    assert case.text("master").split() == ["flip-loop"]
+    assert frame_in(case.picture("back.png")) < frame_in(case.picture("back-later.png"))
+
+
 def test_seat_is_enough_for_a_user_who_may_not_open_the_card(guest):
     case = guest.case("only-seatd")
     assert frame_in(case.picture("alone.png")) and frame_in(case.picture("daemon.png"))

@@ -89,8 +89,21 @@ only_through_seatd() {
   try_console console
 }
 
+lend_the_card() {
+  start_seatd
+  start_app app cpu-app
+  start_app native dispctl run --native -- flip-loop --frames 1000000
+  note_master master
+  stop native KILL
+  pause 0.5
+  snapshot back
+  pause 0.1
+  snapshot back-later
+}
+
 run_case switch-vt switch_vt
 run_case in-app kill_app_with_service
 run_case from-vt start_from_a_vt
 run_case stale-socket stale_socket
+run_case lend lend_the_card
 run_case only-seatd only_through_seatd

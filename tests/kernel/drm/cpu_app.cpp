@@ -6,6 +6,9 @@
 //   --die-after MICROSECONDS   has the kernel send it SIGKILL then, whatever it is doing
 //   --deep 1                   uses 16 bits to a channel
 //   --size WxH                 of its images, which are scaled to fit
+//   --images N
+//   --colours-from N           is added to each frame's number on screen, which tells one app from another
+//   --fork 1                   leaves a child that does nothing, and calls no exec
 
 #include <dispd/dispd.hpp>
 
@@ -49,17 +52,20 @@ std::optional<Mode> size_of(const std::string& text) {
 
 void show_frames(const Options& options) {
     const Connection connection;
-    Swapchain swapchain(connection,
-                        {.mode = size_of(options.text("--size")),
-                         .present_mode = static_cast<PresentMode>(options.number("--present-mode")),
-                         .format = options.number("--deep") != 0 ? Format::xrgb16161616 : Format::xrgb8888});
+    Swapchain swapchain(connection, {.mode = size_of(options.text("--size")),
+                                     .present_mode = static_cast<PresentMode>(options.number("--present-mode")),
+                                     .format = options.number("--deep") != 0 ? Format::xrgb16161616 : Format::xrgb8888,
+                                     .image_count = options.number("--images")});
+    if (options.number("--fork") != 0 && fork() == 0) {
+        for (;;) pause();
+    }
     const PresentLog log;
     const std::uint32_t frames = options.number("--frames");
     for (std::uint32_t frame = 1; frames == 0 || frame <= frames; ++frame) {
         FrameRecord record{.frame = frame, .acquiring = now_ns()};
         const Image image = swapchain.acquire();
         record.acquired = now_ns();
-        draw_row(image, frame_colour(frame));
+        draw_row(image, frame_colour(options.number("--colours-from") + frame));
         record.presenting = now_ns();
         swapchain.present(image);
         record.presented = now_ns();
@@ -77,9 +83,15 @@ void show_frames(const Options& options) {
 int main(int argc, char** argv) {
     using namespace dispd::test;
     return guarded("cpu-app", [&] {
-        const Options options(
-            argc, argv,
-            {{"--frames", "0"}, {"--present-mode", "2"}, {"--die-after", "0"}, {"--deep", "0"}, {"--size", ""}});
+        const Options options(argc, argv,
+                              {{"--frames", "0"},
+                               {"--present-mode", "2"},
+                               {"--die-after", "0"},
+                               {"--deep", "0"},
+                               {"--size", ""},
+                               {"--images", "0"},
+                               {"--colours-from", "0"},
+                               {"--fork", "0"}});
         die_after(std::int64_t{options.number("--die-after")} * 1000);
         show_frames(options);
         return 0;

@@ -31,6 +31,16 @@ attempt() {
   echo "$status" >"$name.status"
 }
 
+# count_processes NAME: those that are alive.
+count_processes() {
+  local file name state count=0
+  for file in /proc/[0-9]*/stat; do
+    read -r _ name state _ 2>/dev/null <"$file" || continue
+    [[ $name != "($1)" || $state == Z ]] || ((++count))
+  done
+  echo $count
+}
+
 # For other users: the build may lie in root's home. The guest has its own copy of any change.
 open_up_the_build() {
   local folder=$BUILD
