@@ -77,8 +77,12 @@ Queries disturb nothing, even while another program has the card.
 *power* on|off [_DISPLAY_]
 	Wake or blank a display. Its app keeps running.
 
+*release* [_DISPLAY_]
+	Take a splash or a last frame down, and give the card and the console back.
+
 *set* _DISPLAY_ _KEY_=_VALUE_...
-	Change keys of *dispd.conf*(5) until the next reload.
+	Change keys of *dispd.conf*(5) until the next reload. What the hardware
+	cannot do is refused, and the picture stays.
 
 *test* [_DISPLAY_]
 	Show a moving pattern. Takes *--mode*, *--present-mode*, *--rotate*,
@@ -109,7 +113,8 @@ Queries disturb nothing, even while another program has the card.
 # RUNNING AN APP
 
 *run* checks display, mode and present mode, turns the Vulkan layer on, and
-becomes _APP_.
+becomes _APP_. If it was started from a console, that returns when the app ends
+or is stopped, and keys that the app has not read are discarded.
 
 *--display* _DISPLAY_
 	The only display that the app sees.
@@ -140,6 +145,14 @@ becomes _APP_.
 *--adopt-headless*
 	Show on the display what the app presents to a VK_EXT_headless_surface. This
 	is for apps that have no VK_KHR_display backend.
+
+*--take-over*
+	Cover this user's running app, which carries on unseen and returns when this
+	one ends. The app's children inherit it.
+
+*--native*
+	Lend the display's card to an app that drives KMS itself, and take it back
+	when the app ends. It needs no *--take-over*, and takes only *--display*.
 
 *--workarounds*
 	Bend the Vulkan specification for apps that need it: call a CPU device

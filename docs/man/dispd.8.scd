@@ -12,7 +12,7 @@ dispd - put apps' frames on KMS displays with no compositor
 
 *dispd* owns the displays and runs the swapchains of Vulkan and libdispd apps.
 An app then needs only the socket, and its last frame stays on screen when it
-exits. Without the daemon, each app runs the same service inside itself.
+exits, unless it was started from a console. Without the daemon, each app runs the same service inside itself.
 
 It stays in the foreground and logs to standard error. Under systemd it takes
 its socket from _dispd.socket_, reports when it is ready and feeds the
@@ -44,6 +44,10 @@ RLIMIT_RTPRIO allows.
 *SIGTERM*, *SIGINT*
 	Hand the displays back to the console, and exit.
 
+*SIGUSR2*
+	Exit for a restart. The picture stays up if the supervisor has a descriptor
+	store, as systemd does. It then does so after a crash too.
+
 # ENVIRONMENT
 
 *DISPD_LOG*
@@ -54,7 +58,7 @@ RLIMIT_RTPRIO allows.
 
 # EXIT STATUS
 
-0 after SIGTERM or SIGINT, 1 if it could not start, and 2 for a wrong call.
+0 after one of those signals, 1 if it could not start, and 2 for a wrong call.
 
 # SEE ALSO
 
