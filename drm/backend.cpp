@@ -78,6 +78,16 @@ public:
         if (const auto seat = seat_.lock()) seat->attend(vt);
     }
 
+    [[nodiscard]] std::shared_ptr<void> keep_seat() override {
+        try {
+            // A manager minds the VT without being asked.
+            if (auto kept = seat(); !kept->is_managed()) return kept;
+        } catch (const Error& error) {
+            log::debug("{}", error.what());
+        }
+        return nullptr;
+    }
+
     [[nodiscard]] std::shared_ptr<void> guard_keys(unsigned vt) override {
         try {
             return std::make_shared<KeyGuard>(vt);

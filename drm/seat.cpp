@@ -60,12 +60,14 @@ public:
         if (!active_vt_) return;
         if (vt == 0) {
             if (in_front_) look_for_listener();
-        } else if (vt != home_ && vt == read_active_vt()) {
+        } else if (vt == home_ || (locked_ && hold_)) {
+            return;
+        } else if (vt == origin_ && in_front_) {
+            move_to(std::exchange(origin_, 0));
+        } else if (vt != moving_to_) {
             home_ = vt;
             origin_ = 0;
             check();
-        } else if (vt == origin_ && in_front_) {
-            move_to(std::exchange(origin_, 0));
         }
     }
 

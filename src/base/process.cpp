@@ -59,13 +59,17 @@ UniqueFd watch_process(std::uint32_t pid) {
     return UniqueFd(static_cast<int>(syscall(SYS_pidfd_open, pid, 0)));
 }
 
-unsigned own_console() {
-    for (auto pid = static_cast<std::uint32_t>(getpid()); pid > 1;) {
+unsigned console_of(std::uint32_t pid) {
+    while (pid > 1) {
         const ProcessStat process(pid);
         if (process.vt != 0) return process.vt;
         pid = process.parent;
     }
     return 0;
+}
+
+unsigned own_console() {
+    return console_of(static_cast<std::uint32_t>(getpid()));
 }
 
 bool has_session(unsigned vt) {

@@ -14,7 +14,8 @@ namespace dispd {
 /// It polls readable once the process has ended. Empty if that cannot be watched.
 [[nodiscard]] UniqueFd watch_process(std::uint32_t pid);
 
-/// The VT that this process was started from, or 0. Ancestors count, as sudo gives its command another terminal.
+/// The VT that a process was started from, or 0. Ancestors count, as sudo gives its command another terminal.
+[[nodiscard]] unsigned console_of(std::uint32_t pid);
 [[nodiscard]] unsigned own_console();
 /// Whether a shell or a login prompt has this VT for its terminal. Takes milliseconds.
 [[nodiscard]] bool has_session(unsigned vt);

@@ -32,11 +32,11 @@ Link::Link(SessionOptions options)
       inbox_(protocol::max_message_bytes),
       thread_(start_thread("dispd-client", [this] { run(); })) {}
 
-// The next command at that console may want the card.
+// The next command at that console may want the card, and after a loan the console must not get it before the service.
 void Link::leave() noexcept {
     try {
-        if (first_swapchain_ && connection() != 0 && !service().socket.empty() && !service().is_virtual &&
-            own_console() != 0)
+        if ((loan_ || (first_swapchain_ && own_console() != 0)) && connection() != 0 && !service().socket.empty() &&
+            !service().is_virtual)
             call(protocol::Leave{}, -1, leave_patience);
     } catch (const std::exception& error) {
         log::debug("{}", error.what());
@@ -193,6 +193,12 @@ void Link::sign(SwapchainSpec& spec) {
     spec.follows_monitor = spec.follows_monitor && chosen_.size() == 1;
 }
 
+void Link::borrow(const protocol::Borrow& request) {
+    call(request);
+    const std::scoped_lock lock(mutex_);
+    loan_ = request;
+}
+
 void Link::run() noexcept {
     do {
         try {
@@ -259,6 +265,7 @@ void Link::hang_up() {
 }
 
 bool Link::dial_again() {
+    std::optional<protocol::Borrow> loan;
     for (Duration pause{};; pause = Clock::now() < *lost_at_ + restart_patience ? eager_redial : idle_redial) {
         if (std::unique_lock lock(mutex_); changed_.wait_for(lock, pause, [&] { return stopping_; })) return false;
         try {
@@ -275,12 +282,14 @@ bool Link::dial_again() {
             service_ = line_.service;
             ++connections_;
             lost_at_.reset();
+            loan = loan_;
             break;
         } catch (const std::exception& error) {
             log::debug("{}", error.what());
         }
     }
     changed_.notify_all();
+    if (loan) try_send(*loan);
     const std::scoped_lock lock(listeners_mutex_);
     for (Listener* listener : listeners_) listener->reconnected();
     return true;

@@ -69,6 +69,8 @@ public:
     [[nodiscard]] DisplayInfo display(const std::string& name);
     /// Adds to a new swapchain what follows from the earlier ones.
     void sign(SwapchainSpec& spec);
+    /// The loan is asked for again after a restart of the service, and has ended when this link has.
+    void borrow(const protocol::Borrow& request);
 
 private:
     struct PendingCall {
@@ -104,6 +106,7 @@ private:
     std::optional<std::vector<DisplayInfo>> displays_;
     std::uint64_t display_changes_ = 0;
     std::optional<Time> first_swapchain_;
+    std::optional<protocol::Borrow> loan_;
     std::set<std::string> chosen_;              ///< The displays that the app has made swapchains on of its own accord.
     std::map<std::string, std::string> moved_;  ///< Where the swapchains of a display have followed the monitor to.
 

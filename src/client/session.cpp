@@ -112,7 +112,7 @@ void Session::release(const std::string& display) {
 }
 
 void Session::borrow(const std::string& display, const std::string& app, std::uint32_t pid) {
-    link_->call(protocol::Borrow{display, app, pid});
+    link_->borrow({display, app, pid});
 }
 
 }  // namespace dispd::client

@@ -186,6 +186,8 @@ public:
 
     /// An app that was started from this VT is coming on screen, so its keys should go there, and to nobody else.
     virtual void attend(unsigned /*vt*/) {}
+    /// While this lives, attend() and lock_vt() work though no card is claimed.
+    [[nodiscard]] virtual std::shared_ptr<void> keep_seat() { return nullptr; }
     /// While this lives, and as it ends, keys that are typed on the VT and left unread are discarded.
     [[nodiscard]] virtual std::shared_ptr<void> guard_keys(unsigned /*vt*/) { return nullptr; }
     /// Refuses VT switches while a card is claimed. Returns why it cannot, or nothing.

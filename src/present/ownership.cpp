@@ -49,7 +49,8 @@ std::size_t place_in_stack(const Tenant& newcomer, std::span<const Tenant> stack
 
 void require_own(const Peer& peer, std::span<const Owner> owners, const std::string& display) {
     for (const Owner& owner : owners) {
-        if (owner.peer.uid != peer.uid) fail_in_use(display, owner.peer, "It is another user's, so stop it first.");
+        if (owner.peer.uid != peer.uid && !owner.peer.is_service)
+            fail_in_use(display, owner.peer, "It is another user's, so stop it first.");
     }
 }
 

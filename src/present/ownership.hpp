@@ -16,6 +16,7 @@ struct Peer {
     std::uint64_t id = 0;        ///< No other client of the service has had it.
     /// The VT that it was started from, or 0. Clients of the first release do not say.
     std::optional<std::uint32_t> console;
+    bool is_service = false;  ///< No client, but a mirror.
 
     [[nodiscard]] bool has_console() const { return console.value_or(0) != 0; }
 };

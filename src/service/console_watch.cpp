@@ -13,10 +13,14 @@ constexpr Duration stop_poll = std::chrono::milliseconds(100);
 
 }  // namespace
 
-ConsoleWatch::ConsoleWatch(EventLoop& loop, Backend& backend, const Displays& displays, const Loans& loans)
-    : loop_(loop), backend_(backend), displays_(displays), loans_(loans), stop_timer_(loop, [this] {
-          look_for_stops();
-      }) {}
+ConsoleWatch::ConsoleWatch(EventLoop& loop, Backend& backend, const Displays& displays, const Loans& loans,
+                           std::function<void(std::uint64_t)> stopped)
+    : loop_(loop),
+      backend_(backend),
+      displays_(displays),
+      loans_(loans),
+      stopped_(std::move(stopped)),
+      stop_timer_(loop, [this] { look_for_stops(); }) {}
 
 void ConsoleWatch::review() {
     auto old_guards = std::exchange(guards_, {});
@@ -28,6 +32,7 @@ void ConsoleWatch::review() {
     std::vector<std::uint64_t> seen;
     unsigned vt = 0;
     bool locked = false;
+    bool needs_seat = false;
     stoppable_.clear();
     for (const auto& display : displays_) {
         for (const Tenant& tenant : display->apps().tenants()) {
@@ -41,8 +46,10 @@ void ConsoleWatch::review() {
             seen.push_back(app->id);
             if (vt == 0) vt = *app->console;
         }
-        locked = locked || (display->claimed() && display->settings().vt_switch == false);
+        needs_seat = needs_seat || (borrower != nullptr && !borrower->has_console());
+        locked = locked || ((display->claimed() || borrower != nullptr) && display->settings().vt_switch == false);
     }
+    if (needs_seat != seat_.has_value()) seat_ = needs_seat ? std::optional(backend_.keep_seat()) : std::nullopt;
     if (seen != seen_ && !seen.empty()) backend_.attend(vt);
     seen_ = std::move(seen);
 
@@ -63,6 +70,7 @@ void ConsoleWatch::look_for_stops() {
         if (!is_stopped(peer.pid)) continue;
         log::info("{} (pid {}) has been stopped, and loses the screen.", printable(peer.app), peer.pid);
         for (const auto& display : displays_) display->apps().leave(peer.id);
+        stopped_(peer.id);
     }
     stop_timer_.set(loop_.now() + stop_poll);
 }

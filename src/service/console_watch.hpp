@@ -8,7 +8,9 @@ namespace dispd::service {
 
 class ConsoleWatch {
 public:
-    ConsoleWatch(EventLoop& loop, Backend& backend, const Displays& displays, const Loans& loans);
+    /// `stopped` is told of each client that has been stopped while it was on a display.
+    ConsoleWatch(EventLoop& loop, Backend& backend, const Displays& displays, const Loans& loans,
+                 std::function<void(std::uint64_t client)> stopped);
 
     /// Apps or settings may have changed.
     void review();
@@ -22,6 +24,8 @@ private:
     Backend& backend_;
     const Displays& displays_;
     const Loans& loans_;
+    std::function<void(std::uint64_t client)> stopped_;
+    std::optional<std::shared_ptr<void>> seat_;              ///< While a borrower has no console of its own.
     std::map<std::uint64_t, std::shared_ptr<void>> guards_;  ///< By client.
     std::vector<std::uint64_t> seen_;                        ///< The clients that are on screen.
     std::vector<Peer> stoppable_;

@@ -20,10 +20,7 @@ std::shared_ptr<void> Loans::lend(const std::string& card, const Peer& borrower)
     if (const Peer* other = borrower_of(card))
         fail(ErrorCode::busy, "{} is lent to {} (pid {}). Stop it first.", card, printable(other->app), other->pid);
     const Displays displays = displays_of(card);
-    for (const auto& display : displays) {
-        // A mirror is the service's own, and shows nothing but what its source does.
-        if (display->info().mirror_of.empty()) require_own(borrower, display->apps().owners(), display->info().name);
-    }
+    for (const auto& display : displays) require_own(borrower, display->apps().owners(), display->info().name);
     borrowers_[card] = borrower;
     std::shared_ptr<void> loan(this, [this, card](void*) { take_back(card); });
     for (const auto& display : displays) display->output().lend();
@@ -34,8 +31,10 @@ std::shared_ptr<void> Loans::lend(const std::string& card, const Peer& borrower)
 
 void Loans::take_back(const std::string& card) noexcept {
     try {
-        borrowers_.erase(card);
+        const bool owes_console = borrowers_.extract(card).mapped().has_console();
         for (const auto& display : displays_of(card)) {
+            // The frame that an earlier app has left must not cover the borrower's shell.
+            if (owes_console && display->stage().has_picture() && display->apps().tenants().empty()) display->release();
             if (!display->output().take_back()) display->evict();
         }
         changed_();

@@ -19,10 +19,12 @@ Mirror::Mirror(EventLoop& loop, const std::shared_ptr<Display>& target, const st
 
 Mirror::~Mirror() {
     stop();
+    std::ranges::for_each(retired_, Stage::unpin);
 }
 
 void Mirror::stir() {
-    if (const auto from = source(); from && current_ != from->stage().changes()) timer_.set(loop_.now());
+    const auto from = source();
+    if (from && (current_ != from->stage().changes() || !retired_.empty())) timer_.set(loop_.now());
 }
 
 void Mirror::review() {
@@ -70,6 +72,7 @@ std::shared_ptr<Chain> Mirror::shareable_chain() const {
 }
 
 void Mirror::step() {
+    unpin_retired();
     const auto from = source();
     const auto to = target();
     if (!from || !to || working_ || crowded_out_) return;
@@ -159,10 +162,22 @@ void Mirror::give_up(const Purpose& purpose, const Error& error) {
 void Mirror::end_chain() {
     const auto chain = std::exchange(chain_, {}).lock();
     if (const auto to = target(); chain && to) to->apps().presenter_of(*chain).end(*chain);
-    for (Stage::Snapshot& snapshot : pinned_) Stage::unpin(std::exchange(snapshot, {}));
+    for (Stage::Snapshot& snapshot : pinned_) {
+        if (!snapshot.pins.empty()) retired_.push_back(std::exchange(snapshot, {}));
+    }
     presented_.reset();
     drawn_ = {};
     current_.reset();
+}
+
+void Mirror::unpin_retired() {
+    const auto to = target();
+    std::erase_if(retired_, [&](const Stage::Snapshot& snapshot) {
+        if (to && (to->stage().has_queued_frames() || to->stage().shows(snapshot.scene.planes[0].buffer.get())))
+            return false;
+        Stage::unpin(snapshot);
+        return true;
+    });
 }
 
 void Mirror::stop() {
@@ -171,6 +186,7 @@ void Mirror::stop() {
     if (!chain_.expired()) end_chain();
     if (to) to->apps().leave(peer_.id);
     if (shows) to->release();
+    unpin_retired();
 }
 
 void Mirror::present(std::uint32_t image) {

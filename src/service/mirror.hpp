@@ -49,6 +49,7 @@ private:
     void try_chain(const Purpose& purpose, const SwapchainSpec& spec, ChainBuffers buffers, const Display::Hold& hold);
     void give_up(const Purpose& purpose, const Error& error);
     void end_chain();
+    void unpin_retired();
     void stop();
     void share_frame();
     void copy_frame();
@@ -68,7 +69,8 @@ private:
     bool working_ = false;                  ///< The worker is making a swapchain, or drawing a frame.
     std::optional<std::uint64_t> current_;  ///< The source's changes() as last shown.
     std::bitset<max_images> presented_;
-    std::array<Stage::Snapshot, max_images> pinned_;              ///< By shared image.
+    std::array<Stage::Snapshot, max_images> pinned_;  ///< By shared image.
+    std::vector<Stage::Snapshot> retired_;  ///< Shared images of an ended swapchain, which may still be on screen.
     std::array<std::array<Rect, max_planes>, max_images> drawn_;  ///< By own image: where the planes were.
     Timer timer_;
 };

@@ -40,7 +40,7 @@ public:
           inbox_(Mapping::anonymous(protocol::max_message_bytes)),
           succession_(loop),
           loans_(displays_, [this] { review_soon(); }),
-          console_(loop, backend, displays_, loans_),
+          console_(loop, backend, displays_, loans_, [this](std::uint64_t client) { stopped(client); }),
           mirrors_(
               loop, displays_, [this] { return own_peer(); }, [this] { return new_swapchain_id(); }),
           review_timer_(loop, [this] { review(); }),
@@ -93,8 +93,17 @@ public:
 
 private:
     [[nodiscard]] Peer own_peer() {
-        return {
-            .pid = static_cast<std::uint32_t>(getpid()), .uid = geteuid(), .administrator = true, .id = ++peers_met_};
+        return {.pid = static_cast<std::uint32_t>(getpid()),
+                .uid = geteuid(),
+                .administrator = true,
+                .id = ++peers_met_,
+                .is_service = true};
+    }
+
+    void stopped(std::uint64_t id) {
+        for (const auto& client : clients_) {
+            if (client->peer().id == id) client->stopped();
+        }
     }
 
     void review_soon() { review_timer_.set(loop_.now()); }

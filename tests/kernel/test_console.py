@@ -73,6 +73,19 @@ def test_keys_do_not_reach_a_shell_behind_the_picture(guest, home):
 
 
 @either_way
+def test_keys_do_not_reach_a_shell_behind_a_native_app(guest, home):
+    case = guest.case(f"native-{home}")
+    assert not has(case, "ran") and case.text("front").split() == ["tty8", "tty1"]
+    assert_console_and_card_are_back(case)
+
+
+def test_launcher_returns_to_its_own_vt_after_a_game_from_another(guest):
+    case = guest.case("two-vts")
+    assert_console_works(case)
+    assert frame_in(case.picture("launcher.png"))
+
+
+@either_way
 def test_display_is_free_when_the_app_dies_though_its_child_lives(guest, home):
     case = guest.case(f"fork-{home}")
     assert case.number("helpers") == 1 and case.number("next.status") == 0

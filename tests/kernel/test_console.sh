@@ -18,6 +18,7 @@ PROMPT_COMMAND='echo $? >>prompts'
 alias a='dispctl run -- sh -c "echo \$\$ >pid; exec cpu-app" >app.out 2>app.log'
 alias b='dispctl run -- cpu-app --frames 20 >app.out 2>app.log; kms-script <<<"describe ; drop" && touch got-the-card'
 alias r='dispctl run -- sh -c "cpu-app >app.out & read line; echo \$line >line; kill \$!"'
+alias t='dispctl run --take-over -- cpu-app --frames 20 >game.out 2>game.log'
 alias x='touch ran'
 RC
 
@@ -143,6 +144,32 @@ shell_behind() {
   note_the_end
 }
 
+game_from_another_vt() {
+  type_line a
+  showing
+  /run/bin/busybox chvt 2
+  log_in 2
+  type_line t
+  prompted 2
+  try_console console
+  /run/bin/busybox chvt 1
+  pause 0.3
+  snapshot launcher
+}
+
+native_app_over_a_shell() {
+  dispctl run --native -- sh -c 'echo >started; exec sleep 100' &
+  local native=$!
+  wait_for 30 has_lines 1 started
+  pause 0.3
+  front_vt
+  type_line x
+  kill "$native"
+  pause 0.5
+  front_vt
+  note_the_end
+}
+
 kiosk() {
   /run/bin/busybox chvt 1
   printf '[*]\nvt-switch = off\n' >dispd.conf
@@ -201,9 +228,11 @@ for home in daemon alone; do
   run_case "next-$home" at_the_console $home next_command
   run_case "reads-$home" at_the_console $home app_reads
   run_case "behind-$home" at_the_console $home shell_behind
+  run_case "native-$home" at_the_console $home native_app_over_a_shell
   run_case "fork-$home" forked_helper $home
 done
 run_case another-vt another_vt
+run_case two-vts at_the_console daemon game_from_another_vt
 run_case kiosk kiosk
 run_case open-card killed_beside_an_open_card
 run_case elsewhere someone_elses_service

@@ -56,6 +56,26 @@ TEST(Mirror, SharedImageStaysAwayFromTheAppWhileTheMirrorShowsIt) {
     EXPECT_EQ(both.chain.free_images(), 2U);
 }
 
+TEST(Mirror, SharedImageStaysAwayFromACoveredAppUntilTheMirrorHasMovedOn) {
+    Mirrored both(3);
+    both.chain.present(1);
+    both.rig.vblank(2);
+    both.rig.output(1).faults().commit_time = std::chrono::milliseconds(200);
+    RawClient other(both.rig);
+    SwapchainSpec spec = both.rig.spec(PresentMode::fifo, 3);
+    spec.takes_over = true;
+    RawChain game(other, spec);
+    game.present(100);
+    for (std::uint32_t frame = 2; frame < 8; ++frame) {
+        if (both.chain.free_images() > 0) both.chain.present(frame);
+        both.rig.vblank();
+        EXPECT_EQ(both.mirror_pixel(32, 0), 1U);
+    }
+    both.rig.vblank(30);
+    EXPECT_EQ(both.mirror_pixel(32, 0), 100U);
+    EXPECT_EQ(both.chain.free_images(), 2U);
+}
+
 TEST(Mirror, PlaneThatCannotScaleGetsACopy) {
     Mirrored both(3, "64x48+128x96");
     both.rig.output(1).faults().cannot_scale = true;

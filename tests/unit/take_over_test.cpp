@@ -199,6 +199,25 @@ TEST(Loan, LauncherRunsUnseenUntilTheBorrowerHasGone) {
     EXPECT_EQ(launcher.client.status().lent_to, "");
 }
 
+TEST(Loan, FromAConsoleEndsWithThatAndNotWithAnEarlierAppsFrame) {
+    Rig rig;
+    StackedApp kiosk(rig, 9, false);
+    kiosk.chain->present(1);
+    kiosk.client.die();
+    rig.vblank();
+    RawClient keeper(rig, RawClient::Greeting::yes, 1);
+    keeper.call(protocol::Borrow{"Virtual-1", "kmscube", 77});
+    keeper.die();
+    EXPECT_EQ(RawClient(rig).status().state, DisplayState::idle);
+}
+
+TEST(Loan, OnlyAMirrorIsNobodysApp) {
+    const Peer borrower{.uid = 1000};
+    EXPECT_NO_THROW(require_own(borrower, std::array{Owner{{.is_service = true}}}, "DP-1"));
+    EXPECT_TRUE(
+        refuses(ErrorCode::busy, "another user's", [&] { require_own(borrower, std::array{Owner{}}, "DP-1"); }));
+}
+
 TEST(Loan, FreeCardIsNotClaimedWhileItIsLent) {
     Rig rig;
     RawClient keeper(rig);

@@ -148,6 +148,10 @@ void start_keeper(Keeping keeping, const std::string& app) {
     if (child < 0) fail_errno("start the keeper");
     if (child == 0) {
         if (fork() == 0) keep(keeper, app, std::move(writing));
+        // Under sudo, only its ancestors show the service which console the keeper is from.
+        writing.reset();
+        pollfd begun{.fd = reading.get()};
+        poll(&begun, 1, -1);
         std::_Exit(0);
     }
     writing.reset();

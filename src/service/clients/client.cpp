@@ -92,6 +92,9 @@ void Client::closed(const std::optional<Error>& cause) {
 Reply Client::handle(protocol::Hello& request, Call& /*call*/) {
     // A virtual display covers no console.
     if (hub_.options().is_virtual) request.console.reset();
+    // The service acts on that VT with its own rights, so it takes no other process's word.
+    const bool is_other = peer().pid != static_cast<std::uint32_t>(getpid());
+    if (request.console.value_or(0) != 0 && is_other) request.console = console_of(peer().pid);
     caller_.introduce(request);
     if (request.protocol != protocol::version) {
         fail(ErrorCode::unsupported,

@@ -27,6 +27,7 @@ public:
 
     [[nodiscard]] const Peer& peer() const { return caller_.peer(); }
     void offer(const protocol::Event& event) { caller_.offer(event); }
+    void stopped() { control_.give_way(); }
     void displays_changed(bool hotplug);
 
 private:

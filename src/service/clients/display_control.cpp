@@ -81,6 +81,13 @@ void DisplayControl::end(Tenancy& tenancy) {
     if (display && std::exchange(tenancy.through_own_master, false)) display->release();
 }
 
+void DisplayControl::give_way() {
+    for (auto& [name, tenancy] : tenancies_) {
+        // An app that is master itself keeps the card whatever we do.
+        if (!tenancy.through_own_master) end(tenancy);
+    }
+}
+
 void DisplayControl::end_all() {
     for (auto& [name, tenancy] : tenancies_) end(tenancy);
     loans_.clear();

@@ -17,6 +17,8 @@ public:
     Reply handle(protocol::Borrow& request, Call& call);
     /// Undoes what is not to outlast the client.
     void end_all();
+    /// Undoes what would keep the console from coming back while the client is stopped.
+    void give_way();
 
 private:
     struct Tenancy {

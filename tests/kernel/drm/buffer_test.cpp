@@ -123,8 +123,8 @@ TEST_P(CardWithOverlays, GbmIsLoadedOnlyForABufferWithModifiersAndDoesNotKeepThe
 
     bystander.reset();
     output->release();
-    EXPECT_EQ(count_descriptors("/dev/dri"), 0U);
-    EXPECT_FALSE(is_loaded("/dev/dri"));
+    // GBM is closed on a thread of its own.
+    EXPECT_TRUE(run_until([] { return count_descriptors("/dev/dri") == 0 && !is_loaded("/dev/dri"); }));
 }
 
 }  // namespace
