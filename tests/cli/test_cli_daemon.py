@@ -146,4 +146,5 @@ def test_sample_configuration_is_right_with_every_line_in_force(machine):
     sample = (SOURCE / "systemd/dispd.conf.example").read_text()
     machine.config.write_text(re.sub(r"(?m)^#(?=\w)", "", sample))
     keys = {key for display in machine.json("config")["displays"] for key in display}
-    assert keys == {"name", "mode", "rotate", "vrr", "order", "enabled", "splash"}
+    assert keys == {"name", "mode", "rotate", "vrr", "order", "enabled", "splash", "mirror", "vt-switch", "margins",
+                    "rgb-range"}
