@@ -35,9 +35,12 @@ std::thread start_thread(const char* name, std::function<void()> body) {
 }
 
 bool take_realtime_priority(pthread_t thread) {
-    // The lowest level is enough to run ahead of renderers, and leaves audio and interrupt threads ahead of us.
-    const sched_param lowest{.sched_priority = 1};
-    return pthread_setschedparam(thread, SCHED_RR | SCHED_RESET_ON_FORK, &lowest) == 0;
+    // Level 2 is ahead of an app that has been given the lowest, and leaves audio and interrupt threads ahead of us.
+    const auto take = [&](int level) {
+        const sched_param parameters{.sched_priority = level};
+        return pthread_setschedparam(thread, SCHED_RR | SCHED_RESET_ON_FORK, &parameters) == 0;
+    };
+    return take(2) || take(1);
 }
 
 bool has_realtime_priority() {

@@ -200,6 +200,8 @@ void Link::borrow(const protocol::Borrow& request) {
 }
 
 void Link::run() noexcept {
+    // It stands between a vblank and the app, and does next to nothing itself.
+    take_realtime_priority();
     do {
         try {
             read_until_closed();

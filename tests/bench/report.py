@@ -22,13 +22,16 @@ STEADY = [*(f"{presenter}.mailbox" for presenter in PEERS),
 COSTS = ["dispd-host-memory.fifo", *(f"{presenter}.vkmark" for presenter in ["headless", *PEERS])]
 LATCHED = ["dispd.mailbox", "dispd.low-latency"]
 HOGGED = [f"{name}.hog" for name in [*LATCHED, "dispd-unprivileged.mailbox", "weston.mailbox"]]
+GAME = [f"dispd.{load}.game" for load in LOADS]
+FAVOURED = [f"{name}.hog-rt" for name in LATCHED]
+TAILS = [*LATCHED, *(f"{name}.hog" for name in LATCHED), *FAVOURED, *GAME]
 NOISY = [*LATCHED, "weston.mailbox", *HOGGED]
 BLANKING = [*(f"{presenter}.mailbox.intel-60" for presenter in ["dispd", "weston", "cage"]),
             *(f"{presenter}.fifo.intel-60" for presenter in ["dispd", "weston", "cage"]), "dispd.low-latency.intel-60"]
 RATES = [60, 144]
 SETTINGS = [f"{gpu}-{rate}" for gpu in ["intel", "amd", "nvidia", "raspberry", "rockchip"] for rate in RATES]
 DRIVERS = [f"dispd-gpu.{load}.{setting}" for setting in SETTINGS for load in LOADS]
-PARTS = ["steady", "blanking", "drivers", "neighbours", "real"]
+PARTS = ["steady", "tails", "blanking", "drivers", "neighbours", "real"]
 
 Cases = dict[str, Case]
 
@@ -129,7 +132,7 @@ def draw_chart(cases: Cases, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser("tools/bench/run", description="Measure dispd against its peers in the test VM.")
-    parser.add_argument("--seconds", type=int, help="measured for each row (default: 10, and 60 for 'drivers')")
+    parser.add_argument("--seconds", type=int, help="of each row (default: 10; 'tails' 30; 'drivers' 60)")
     parser.add_argument("--clock", choices=["steady", "real", "both"], default="both", help="(default: %(default)s)")
     parser.add_argument("--part", choices=PARTS, action="append", help="only this part; may be repeated")
     parser.add_argument("--chart", type=Path, default=BUILD / "frame-age.svg", metavar="FILE.svg")
@@ -145,6 +148,12 @@ def main() -> None:
         print_costs(cases)
         print_ages("Steady clock, with a CPU hog on the one CPU", cases, HOGGED)
         draw_chart(cases, options.chart)
+    if "tails" in parts:
+        cases = run("tails", TAILS, options.seconds or 30)
+        print_ages("Long runs", cases, LATCHED)
+        print_ages("Long runs, with a CPU hog on the one CPU", cases, HOGGED)
+        print_ages("The same, with the app at real-time priority", cases, FAVOURED)
+        print_ages("Long runs, of an app whose frame time varies", cases, GAME)
     if "blanking" in parts:
         print_ages("With Intel's timing at 1920x1080@60", run("blanking", BLANKING, seconds, "mimic"), BLANKING)
     if "drivers" in parts:

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # The benchmark's part in the guest. Each case is PRESENTER.LOAD[.SETTING], and $MEASURED is how many seconds it is
-# measured for. SETTING is `hog`, or a personality of the VM's own driver and a rate, as in `intel-144`.
+# measured for. SETTING is `hog`, `hog-rt`, `game`, or a personality of the VM's own driver and a rate, as in `intel-144`.
 
 # Each of these starts a presenter, as `presenter`, and sets the words that put an app on it.
 use_dispd() {
@@ -66,6 +66,8 @@ bench() {
   local app=(frame-app)
   case ${3:-} in
     hog) start hog md5sum /dev/zero ;;
+    hog-rt) start hog md5sum /dev/zero && app=(chrt --rr 1 frame-app) ;;
+    game) app+=(--game 5000) ;;
     *-60) add_gpu "${3%-*},mode=narrow" && app+=(--mode 64x1080) ;;
     *-144) add_gpu "${3%-*},mode=narrow144" ;;
   esac

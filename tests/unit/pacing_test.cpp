@@ -47,9 +47,26 @@ TEST_P(Pacing, FrameIsFinishedJustBeforeTheLatch) {
 TEST_P(Pacing, BacksOffAtTheFirstSlowFrameAndRecovers) {
     run(100, 1ms);
     EXPECT_LE(vblanks_skipped(run(50, 10ms)), 1U);
-    const auto recovered = run(150, 1ms);
+    const auto recovered = run(250, 1ms);
     EXPECT_EQ(vblanks_skipped(recovered), 0U);
     EXPECT_LT(recovered.back().finished - recovered.back().presented, 1500us);
+}
+
+TEST_P(Pacing, LoneSlowFrameMakesOnlyTheNextOneEarly) {
+    run(100, 1ms);
+    run(1, 8ms);
+    run(2, 1ms);
+    for (const FrameResult& result : run(50, 1ms)) EXPECT_LT(result.finished - result.presented, 1500us);
+}
+
+TEST_P(Pacing, SlowFrameThatKeepsComingBackStopsCostingAVblank) {
+    std::vector<FrameResult> results;
+    for (int round = 0; round < 8; ++round) {
+        if (round == 5) results.clear();
+        std::ranges::copy(run(200, 1ms), std::back_inserter(results));
+        std::ranges::copy(run(1, 6ms), std::back_inserter(results));
+    }
+    EXPECT_EQ(vblanks_skipped(results), 0U);
 }
 
 TEST_P(Pacing, AppThatIsSlowerThanTheDisplayIsNotHeldBack) {

@@ -5,6 +5,7 @@
 //   --frames N, --seconds N how long it runs; with neither, until SIGTERM
 //   --pause MICROSECONDS    between the end of each frame's drawing and its present
 //   --late MICROSECONDS     a further pause for every Nth frame (--late-every N) or from one on (--late-from N)
+//   --game MICROSECONDS     a further pause that varies as a game's frame time does, around that long
 //   --wait-drawn 0          presents while the drawing may still be going on
 //   --recreate-every N      replaces the swapchain after every Nth frame
 //   --linger MILLISECONDS   keeps the swapchain that long after the last frame
@@ -16,6 +17,7 @@
 
 #include <fcntl.h>
 
+#include <cmath>
 #include <csignal>
 
 #include "frame_colour.hpp"
@@ -54,10 +56,22 @@ bool is_multiple(std::uint32_t frame, std::uint32_t step) {
     return step != 0 && frame % step == 0;
 }
 
+/// The scene drifts by 30% either way over ten seconds, each frame differs by up to 15% from that, and one in a hundred
+/// takes half as long again. The same in every run.
+std::int64_t game_pause_us(std::uint32_t mean, std::uint32_t frame) {
+    std::uint32_t hash = frame * 0x9e3779b1U;
+    hash = (hash ^ hash >> 15U) * 0x85ebca6bU;
+    hash ^= hash >> 13U;
+    const double scene = 1 + 0.3 * std::sin(frame / 95.0);
+    return std::llround(mean * scene * (0.85 + hash % 1000 * 0.0003) * (hash / 1000 % 100 == 0 ? 1.5 : 1));
+}
+
 std::int64_t pause_ns(const Options& options, std::uint32_t frame) {
     const std::uint32_t from = options.number("--late-from");
     const bool late = is_multiple(frame, options.number("--late-every")) || (from != 0 && frame >= from);
-    return (std::int64_t{options.number("--pause")} + (late ? options.number("--late") : 0)) * 1000;
+    return (game_pause_us(options.number("--game"), frame) + options.number("--pause") +
+            (late ? options.number("--late") : 0)) *
+           1000;
 }
 
 void show_frames(const Options& options, const vkapp::Device& device, const std::function<void()>& between_frames) {
@@ -129,6 +143,7 @@ int main(int argc, char** argv) {
                                {"--frames", "0"},
                                {"--seconds", "0"},
                                {"--pause", "0"},
+                               {"--game", "0"},
                                {"--late", "0"},
                                {"--late-every", "0"},
                                {"--late-from", "0"},
