@@ -66,6 +66,6 @@ class Scanout(Record[Shown]):
                        [event for event in self.others if start <= event["time"] <= end])
 
     def events(self, kind: str) -> list[Fields]:
-        """modeset, probe, refused (with `errno`, and the trait as `why`), dirty, master_set, master_drop, added or
-        removed."""
+        """modeset, probe, refused (with `errno`, and the trait as `why`), dirty, damage (with `rect`), master_set,
+        master_drop, added or removed."""
         return [event for event in self.others if event["kind"] == kind]

@@ -62,6 +62,7 @@ static int init_config(struct mimic_card* card) {
     config->min_width = config->min_height = 1;
     config->max_width = config->max_height = 8192;
     config->preferred_depth = 24;
+    if (card->traits.cursor == CURSOR_SQUARE) config->cursor_width = config->cursor_height = 256;
     config->async_page_flip = card->traits.async != ASYNC_NONE;
     if (!card->traits.vblank) return 0;
     drm->max_vblank_count = U32_MAX;

@@ -15,6 +15,11 @@ static int check_plane(const struct mimic_card* card, struct drm_plane_state* pl
         return mimic_refuse(card, EINVAL, "turns");
 
     const bool cursor = plane->plane->type == DRM_PLANE_TYPE_CURSOR;
+    const u32 side = plane->fb->width;
+    if (cursor && traits->cursor == CURSOR_SQUARE &&
+        ((side != 64 && side != 128 && side != 256) || plane->fb->height != side || plane->fb->pitches[0] != side * 4 ||
+         plane->src_w != side << 16 || plane->src_h != side << 16))
+        return mimic_refuse(card, EINVAL, "cursor");
     const bool can_move = !(traits->primary_covers && plane->plane->type == DRM_PLANE_TYPE_PRIMARY);
     const int error =
         drm_atomic_helper_check_plane_state(plane, drm_atomic_get_new_crtc_state(plane->state, plane->crtc),

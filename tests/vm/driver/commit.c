@@ -7,6 +7,8 @@
 #include <drm/drm_drv.h>
 #include <linux/delay.h>
 
+#include <drm/drm_damage_helper.h>
+
 #include "mimic.h"
 
 struct commit {
@@ -94,6 +96,23 @@ static struct mimic_head* prepare(struct commit* commit) {
     return modeset && card->traits.modeset_in_ioctl ? NULL : head_of(last->crtc);
 }
 
+/// What a panel on SPI or USB would be sent, for the planes that name any damage.
+static void log_damage(struct drm_atomic_state* state) {
+    struct drm_plane_state *old, *new;
+    struct drm_plane* plane;
+    int i;
+    for_each_oldnew_plane_in_state(state, plane, old, new, i) {
+        struct drm_atomic_helper_damage_iter clips;
+        struct drm_rect clip;
+        if (!new->fb_damage_clips) continue;
+        drm_atomic_helper_damage_iter_init(&clips, old, new);
+        drm_atomic_for_each_plane_damage(&clips, &clip) {
+            mimic_log_event(card_of(state->dev), -1, "damage", ",\"rect\":[%d,%d,%d,%d]", clip.x1, clip.y1,
+                            drm_rect_width(&clip), drm_rect_height(&clip));
+        }
+    }
+}
+
 int mimic_commit(struct drm_device* drm, struct drm_atomic_state* state, bool nonblock) {
     const struct drm_crtc_state* new;
     struct drm_crtc* crtc;
@@ -102,6 +121,7 @@ int mimic_commit(struct drm_device* drm, struct drm_atomic_state* state, bool no
         ++crtcs;
     }
 
+    log_damage(state);
     struct commit* commit = kzalloc(struct_size(commit, scenes, crtcs), GFP_KERNEL);
     if (!commit) return -ENOMEM;
     int error = drm_atomic_helper_setup_commit(state, nonblock) ?: drm_atomic_helper_prepare_planes(drm, state);

@@ -49,7 +49,7 @@ static const struct drm_framebuffer_funcs framebuffer_funcs = {
 
 static int take_buffers(struct drm_framebuffer* framebuffer, struct drm_file* file, const u32* handles) {
     for (int i = 0; i < framebuffer->format->num_planes; ++i) {
-        const u64 rows = i == 0 ? framebuffer->height : 1;
+        const u64 rows = i == 0 ? framebuffer->height : framebuffer->format->is_yuv ? framebuffer->height / 2 : 1;
         framebuffer->obj[i] = drm_gem_object_lookup(file, handles[i]);
         if (!framebuffer->obj[i]) return -ENOENT;
         if (framebuffer->offsets[i] + rows * framebuffer->pitches[i] > framebuffer->obj[i]->size)

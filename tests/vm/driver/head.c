@@ -90,8 +90,9 @@ int mimic_head_init(struct mimic_head* head) {
         const struct drm_plane* overlay = mimic_plane_add(card, DRM_PLANE_TYPE_OVERLAY, crtcs, 1 + i);
         if (IS_ERR(overlay)) return PTR_ERR(overlay);
     }
-    struct drm_plane* cursor =
-        traits->firmware ? NULL : mimic_plane_add(card, DRM_PLANE_TYPE_CURSOR, mask, 1 + traits->overlays);
+    struct drm_plane* cursor = traits->firmware || traits->cursor == CURSOR_NONE
+                                   ? NULL
+                                   : mimic_plane_add(card, DRM_PLANE_TYPE_CURSOR, mask, 1 + traits->overlays);
     if (IS_ERR(cursor)) return PTR_ERR(cursor);
 
     const int error = drmm_crtc_init_with_planes(&card->drm, &head->crtc, primary, cursor, &crtc_funcs, NULL)

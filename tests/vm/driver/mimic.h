@@ -113,7 +113,8 @@ int mimic_head_init(struct mimic_head* head);
 struct drm_plane* mimic_plane_add(struct mimic_card* card, enum drm_plane_type type, u32 crtcs, int level);
 
 // layouts.c
-enum { MIMIC_FORMATS = 9, MAX_LAYOUTS = 6 };
+enum { MIMIC_FORMATS = 10, MAX_LAYOUTS = 6 };
+/// NV12 is the last.
 extern const u32 mimic_formats[MIMIC_FORMATS];
 void mimic_layouts_init(void);
 /// Ends with DRM_FORMAT_MOD_INVALID.

@@ -21,6 +21,8 @@ static const char intel[] =
     "overlays=3,zpos=fixed,alpha=all,"        // skl_universal_plane_create, with fewer planes
     "rotation=all,turns=tiled,"               // skl_plane_check_fb
     "upscale=16384,downscale=3,"              // skl_plane_max_scale, which stops just short of 3
+    "yuv=chosen,"                             // skl_universal_plane_create
+    "cursor=square,"                          // i9xx_check_cursor
     "modifiers=intel,"                        // intel_fb_plane_get_modifiers
     "pitch=64,"                               // intel_fb_stride_alignment
     "dirty=flush,"                            // intel_user_framebuffer_dirty
@@ -43,6 +45,8 @@ static const char amd[] =
     "zpos=around,alpha=overlays,"          // amdgpu_dm_plane_init
     "rotation=quarters,"                   // the same
     "upscale=16,downscale=4,min_size=12,"  // amdgpu_dm_plane_helper_check_state
+    "yuv=chosen,"                          // amdgpu_dm_plane_init, though on overlays only from DCN 3.2
+    "cursor=square,"                       // dm_check_cursor_fb
     "modifiers=amd,"                       // amdgpu_dm_plane_get_plane_modifiers
     "pitch=256,"                           // amdgpu_display_verify_plane
     "dirty=none,"                          // amdgpu_dirtyfb
@@ -81,6 +85,7 @@ static const char raspberry[] =
     "alpha=all,rotation=flips,"              // vc4_plane_init
     "upscale=16384,downscale=16384,"         // vc4_plane_setup_clipping_and_scaling
     "bandwidth=400,"                         // vc4_load_tracker_atomic_check, whose limit is in bytes and cycles
+    "yuv=chosen,"                            // vc4_plane_init
     "modifiers=broadcom,"                    // vc4_format_mod_supported
     "pool_kb=65536,uncached,"                // drm_gem_dma_create, with cma=64M
     "dirty=none,"                            // vc4_fb_create
@@ -99,6 +104,8 @@ static const char rockchip[] =
     "upscale=8,downscale=8,hides_below=4,"  // vop2_plane_atomic_check
     "turns=wrongly,"                        // vop2_plane_atomic_update
     "rotation=sideways,true_scale=4,"       // rk3588_vop_win_data
+    "yuv=bt709,"                            // vop2_convert_csc_mode
+    "cursor=none,"                          // vop2_create_crtcs
     "modifiers=arm,"                        // rockchip_vop2_mod_supported
     "pitch=64,"                             // rockchip_gem_dumb_create
     "uncached,"                             // rockchip_drm_gem_object_mmap

@@ -6,6 +6,7 @@
 #include "mimic.h"
 
 static bool takes(struct drm_plane* plane, u32 format, u64 modifier) {
+    if (format == DRM_FORMAT_NV12) return modifier == DRM_FORMAT_MOD_LINEAR;
     for (unsigned i = 0; i < plane->modifier_count; ++i) {
         if (plane->modifiers[i] == modifier) return !mimic_layout(modifier)->compressed || format != DRM_FORMAT_RGB565;
     }
@@ -67,15 +68,19 @@ struct drm_plane* mimic_plane_add(struct mimic_card* card, enum drm_plane_type t
     u64 modifiers[MAX_LAYOUTS + 1];
     mimic_modifiers(cursor ? FAMILY_LINEAR : traits->modifiers, modifiers);
 
-    struct mimic_plane* made = drmm_universal_plane_alloc(&card->drm, struct mimic_plane, base, crtcs, &plane_funcs,
-                                                          cursor ? &cursor_format : mimic_formats,
-                                                          cursor ? 1 : MIMIC_FORMATS, modifiers, type, NULL);
+    struct mimic_plane* made = drmm_universal_plane_alloc(
+        &card->drm, struct mimic_plane, base, crtcs, &plane_funcs, cursor ? &cursor_format : mimic_formats,
+        cursor ? 1 : MIMIC_FORMATS - (traits->yuv == YUV_NONE), modifiers, type, NULL);
     if (IS_ERR(made)) return ERR_CAST(made);
     struct drm_plane* plane = &made->base;
     drm_plane_helper_add(plane, &no_hooks);
 
     int error = add_zpos(plane, traits, level);
     if (!error && !cursor) error = add_alpha(plane, traits) ?: add_rotation(plane, traits);
+    if (!error && !cursor && traits->yuv == YUV_CHOSEN) {
+        error = drm_plane_create_color_properties(plane, BIT(DRM_COLOR_ENCODING_MAX) - 1, BIT(DRM_COLOR_RANGE_MAX) - 1,
+                                                  DRM_COLOR_YCBCR_BT709, DRM_COLOR_YCBCR_LIMITED_RANGE);
+    }
     if (!cursor && (traits->self_refresh || traits->firmware)) drm_plane_enable_fb_damage_clips(plane);
     return error ? ERR_PTR(error) : plane;
 }

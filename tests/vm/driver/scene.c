@@ -33,6 +33,8 @@ static void describe(struct mimic_layer* layer, const struct drm_plane_state* st
     layer->blend = state->pixel_blend_mode;
     layer->z = level_of(state);
     layer->format = state->fb->format->format;
+    layer->encoding = traits->yuv == YUV_BT709 ? DRM_COLOR_YCBCR_BT709 : state->color_encoding;
+    layer->range = state->color_range;
     layer->modifier = state->fb->modifier;
     layer->hidden = min(shortest_side(&layer->src), shortest_side(&layer->dst)) < max(traits->hides_below, 1);
     layer->wrong =
@@ -91,8 +93,28 @@ static u32 from_ten_bits(u32 pixel) {
     return (pixel >> 30) * 0x55 << 24 | (pixel >> 22 & 0xff) << 16 | (pixel >> 12 & 0xff) << 8 | (pixel >> 2 & 0xff);
 }
 
+static u32 read_nv12(const struct mimic_layer* layer, const struct drm_framebuffer* framebuffer, int x, int y) {
+    // In thousandths: V's share of red, U's and V's of green, and U's of blue.
+    static const int matrices[][4] = {[DRM_COLOR_YCBCR_BT601] = {1402, -344, -714, 1772},
+                                      [DRM_COLOR_YCBCR_BT709] = {1575, -187, -468, 1856},
+                                      [DRM_COLOR_YCBCR_BT2020] = {1475, -165, -571, 1881}};
+    const int* matrix = matrices[layer->encoding];
+    const bool full = layer->range == DRM_COLOR_YCBCR_FULL_RANGE;
+    const u8* first = mimic_framebuffer_pixels(framebuffer);
+    const u8* pair =
+        first - framebuffer->offsets[0] + framebuffer->offsets[1] + y / 2 * framebuffer->pitches[1] + x / 2 * 2;
+    const int luma = first[y * framebuffer->pitches[0] + x], u = pair[0] - 128, v = pair[1] - 128;
+    const int grey = full ? luma * 1000 : (luma - 16) * 255000 / 219;
+    const int tints[] = {matrix[0] * v, matrix[1] * u + matrix[2] * v, matrix[3] * u};
+    u32 pixel = 0xff;
+    for (int i = 0; i < 3; ++i)
+        pixel = pixel << 8 | clamp((grey + tints[i] * 255 / (full ? 255 : 224) + 500) / 1000, 0, 255);
+    return pixel;
+}
+
 /// 0xAARRGGBB
-static u32 read_pixel(const struct drm_framebuffer* framebuffer, int x, int y) {
+static u32 read_pixel(const struct mimic_layer* layer, const struct drm_framebuffer* framebuffer, int x, int y) {
+    if (layer->format == DRM_FORMAT_NV12) return read_nv12(layer, framebuffer, x, y);
     const struct drm_format_info* format = framebuffer->format;
     const u8* place = mimic_framebuffer_pixels(framebuffer) + (size_t)y * framebuffer->pitches[0] + x * format->cpp[0];
     u32 pixel = format->cpp[0] == 2 ? *(const u16*)place : *(const u32*)place;
@@ -117,7 +139,7 @@ static u32 sample(const struct mimic_layer* layer, const struct drm_framebuffer*
     struct drm_rect dot = DRM_RECT_INIT(x - layer->dst.x1, y - layer->dst.y1, 1, 1);
     if (drm_rotation_90_or_270(rotation)) swap(width, height);
     drm_rect_rotate_inv(&dot, width, height, rotation);
-    return read_pixel(framebuffer, layer->src.x1 + (2 * dot.x1 + 1) * drm_rect_width(&layer->src) / (2 * width),
+    return read_pixel(layer, framebuffer, layer->src.x1 + (2 * dot.x1 + 1) * drm_rect_width(&layer->src) / (2 * width),
                       layer->src.y1 + (2 * dot.y1 + 1) * drm_rect_height(&layer->src) / (2 * height));
 }
 

@@ -34,6 +34,7 @@ struct mimic_layer {
     struct drm_rect src, dst;  // in whole pixels, clipped to the screen
     u32 rotation, alpha, blend, z;
     u32 format;
+    int encoding, range;  // of YUV
     u64 modifier;
     bool hidden, wrong;
 };

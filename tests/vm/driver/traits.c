@@ -69,6 +69,8 @@ static const struct trait known[] = {
     NUMBER(min_size, LIVE, 0, 4096),
     NUMBER(hides_below, LIVE, 0, 4096),
     NUMBER(bandwidth, LIVE, 0, 10000),
+    CHOICE(yuv, FIXED, "none", "chosen", "bt601", "bt709"),
+    CHOICE(cursor, FIXED, "any", "square", "none"),
 
     CHOICE(modifiers, FIXED, "linear", "intel", "amd", "nvidia", "broadcom", "arm"),
     NUMBER(pitch, LIVE, 1, 4096),

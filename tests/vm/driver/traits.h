@@ -15,6 +15,8 @@ enum mimic_zpos { ZPOS_NONE, ZPOS_FIXED, ZPOS_ABOVE, ZPOS_AROUND, ZPOS_FREE };
 enum mimic_rotation { ROTATION_NONE, ROTATION_FLIPS, ROTATION_QUARTERS, ROTATION_SIDEWAYS, ROTATION_ALL };
 enum mimic_turns { TURNS_ANY, TURNS_TILED, TURNS_WRONGLY };
 enum mimic_family { FAMILY_LINEAR, FAMILY_INTEL, FAMILY_AMD, FAMILY_NVIDIA, FAMILY_BROADCOM, FAMILY_ARM };
+enum mimic_yuv { YUV_NONE, YUV_CHOSEN, YUV_BT601, YUV_BT709 };
+enum mimic_cursor { CURSOR_ANY, CURSOR_SQUARE, CURSOR_NONE };
 enum mimic_dirty { DIRTY_NONE, DIRTY_FLUSH, DIRTY_BLOCKS };
 enum mimic_socket { SOCKET_HDMI, SOCKET_DP, SOCKET_EDP, SOCKET_MST, SOCKET_UNKNOWN };
 enum mimic_change { CHANGE_NONE, CHANGE_FLIP, CHANGE_MODESET, CHANGE_TOGGLE, CHANGE_IGNORED };
@@ -63,6 +65,9 @@ struct mimic_traits {
     int min_size;        // a smaller plane is refused
     int hides_below;     // a smaller plane is accepted and not shown
     int bandwidth;       // the area of a CRTC's planes together, in percent of the screen
+
+    int yuv;     // NV12's encoding: `chosen` by properties, or always the same in limited range
+    int cursor;  // `square`: a whole buffer of 64, 128 or 256 pixels each way, with no padding
 
     int modifiers;
     int pitch;        // its alignment in bytes
