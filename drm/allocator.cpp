@@ -1,9 +1,12 @@
 #include "drm/allocator.hpp"
 
+#include <xf86drm.h>
+
 #include <algorithm>
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "device/scene.hpp"
 #include "drm/buffer.hpp"
 #include "drm/dumb_buffer.hpp"
 #include "drm/gbm.hpp"
@@ -60,6 +63,8 @@ public:
                  to_string(request.extent), to_string(max_extent_));
         }
         if (request.modifiers.empty()) return allocate_dumb(file, request);
+        if (request.format == Format::nv12)
+            fail(ErrorCode::unsupported, "dispd makes NV12 only for the CPU. Import the device's own buffers.");
 
         std::vector<std::uint64_t> shared = request.modifiers;
         std::erase_if(shared,
@@ -74,6 +79,24 @@ public:
         }
         if (auto buffer = try_gbm(file, request, {})) return buffer;
         return allocate_dumb(file, request);
+    }
+
+    std::shared_ptr<Buffer> import(UniqueFd memory, BufferLayout layout) override {
+        const auto file = file_.lock();
+        if (!file) fail(ErrorCode::lost, "cannot import a buffer: the card has been closed.");
+        // Our own buffers keep no handle, so this one is nobody else's even if the memory is ours.
+        std::uint32_t handle = 0;
+        if (drmPrimeFDToHandle(file->fd(), memory.get(), &handle) != 0) {
+            fail(ErrorCode::unsupported,
+                 "{} cannot import the buffer: {}. It must be a dma-buf, and on some boards a contiguous one.",
+                 file->path(), std::generic_category().message(errno));
+        }
+        const std::shared_ptr<void> closer(nullptr, [&](void*) { drmCloseBufferHandle(file->fd(), handle); });
+        layout.bytes = static_cast<std::uint64_t>(std::max<off_t>(lseek(memory.get(), 0, SEEK_END), 0));
+        require_fit(layout);
+        return std::make_shared<KmsBuffer>(file, handle, std::move(layout),
+                                           KmsBuffer::Memory{.fd = std::move(memory), .imported = true},
+                                           has_modifiers_);
     }
 
 private:
@@ -118,7 +141,8 @@ private:
                                   .format = request.format,
                                   .modifier = linear_modifier,
                                   .bytes = dumb.bytes(),
-                                  .planes = {{.pitch = request.pitch != 0 ? request.pitch : dumb.pitch()}}};
+                                  .planes = linear_planes(request.format, request.extent.height,
+                                                          request.pitch != 0 ? request.pitch : dumb.pitch())};
         KmsBuffer::Memory memory;
         if (has_dma_buf_) memory.fd = file->export_dma_buf(dumb.handle());
         // A client that names no modifier maps its descriptor. It cannot be lent the card to do that through.
@@ -129,6 +153,7 @@ private:
         const CpuRoute route(*file, dumb.handle(), memory.fd.get(), layout.bytes);
         route.zero();
         memory.mapping = route.map();
+        blacken_chroma(memory.mapping.bytes(), layout);
         return std::make_shared<KmsBuffer>(file, dumb.handle(), layout, std::move(memory), has_modifiers_);
     }
 

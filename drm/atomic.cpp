@@ -41,11 +41,22 @@ void add_plane_setup(AtomicRequest& request, const Plane& plane, std::uint32_t c
     request.set(id, plane.alpha, setup.global_alpha);
     request.set(id, plane.blend_mode, blend_value(plane.blend_mode, setup.blend));
     request.set(id, plane.zpos, plane.stack_position);
+    if (setup.format != Format::nv12) return;
+    request.set(id, plane.color_encoding, matrix_value(plane.color_encoding, setup.encoding.matrix));
+    request.set(id, plane.color_range, range_value(plane.color_range, setup.encoding.full_range));
+}
+
+void add_damage(AtomicRequest& request, const Plane& plane, const PipeState::Layer& layer) {
+    const auto rects = layer.clips.empty() ? std::span(&*layer.damage, 1) : layer.clips.rects();
+    std::array<drm_mode_rect, Clips::capacity> clips{};
+    std::ranges::transform(rects, clips.begin(), damage_clip);
+    request.set_bytes(plane.info.id, plane.damage_clips, std::as_bytes(std::span(clips).first(rects.size())));
 }
 
 void add_planes(AtomicRequest& request, const Pipe& pipe, const Commit& commit) {
-    for (std::size_t i = 0; i < pipe.planes.size(); ++i) {
-        const Plane& plane = pipe.planes[i];
+    for (std::size_t i = 0; i < max_planes; ++i) {
+        if (pipe.plane(i) == nullptr) continue;
+        const Plane& plane = *pipe.plane(i);
         const PipeState::Layer& layer = commit.to.layers[i];
         const PipeState::Layer* old = commit.from != nullptr ? &commit.from->layers[i] : nullptr;
         const bool was_on = old != nullptr && old->framebuffer != 0;
@@ -57,7 +68,7 @@ void add_planes(AtomicRequest& request, const Pipe& pipe, const Commit& commit) 
         } else if (layer.framebuffer != old->framebuffer || layer.damage) {
             // Damage in the same framebuffer is a shared image's. Some displays show only what they are sent.
             add_framebuffer(request, plane, layer.framebuffer, layer.fence);
-            if (layer.damage) request.set_blob(plane.info.id, plane.damage_clips, damage_clip(*layer.damage));
+            if (layer.damage) add_damage(request, plane, layer);
         }
     }
 }

@@ -28,15 +28,15 @@ public:
         set_bytes(object, property, std::as_bytes(std::span(&value, 1)));
     }
 
+    void set_bytes(std::uint32_t object, const Property& property, std::span<const std::byte> bytes);
+
     [[nodiscard]] bool empty() const { return value_count_ == 0; }
     /// Also reports any failure of the calls above.
     [[nodiscard]] std::error_code commit(std::uint32_t flags, std::uint64_t event_token = 0);
 
 private:
-    /// Nine planes in full take 135 values, and turning off a card's other planes up to 128 more.
+    /// Ten planes in full take 170 values, and turning off a card's other planes up to 128 more.
     static constexpr std::size_t capacity = 384;
-
-    void set_bytes(std::uint32_t object, const Property& property, std::span<const std::byte> bytes);
 
     int fd_;
     std::error_code error_;

@@ -74,8 +74,16 @@ void KmsBuffer::read(const Reader& reader) {
         reader(pixels(), layout_.planes[0].pitch);
         return;
     }
+    if (memory_.imported && layout_.modifier == linear_modifier) {
+        const Mapping mapping(fd(), static_cast<std::size_t>(layout_.bytes), Access::read);
+        const CpuAccess access(fd(), Access::read);
+        reader(mapping.bytes().subspan(layout_.planes[0].offset), layout_.planes[0].pitch);
+        return;
+    }
     const auto file = file_.lock();
     if (!file) fail(ErrorCode::lost, "cannot read the picture: its card has been closed.");
+    if (layout_.format == Format::nv12 || file->gbm() == nullptr)
+        fail(ErrorCode::unsupported, "this tiled picture cannot be read back. Have the app use linear buffers.");
     file->gbm()->read(fd(), layout_, reader);
 }
 

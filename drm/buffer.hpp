@@ -16,6 +16,7 @@ public:
         Mapping mapping;  ///< Of the memory behind `fd`, if the layout is linear.
         /// Where a driver has no dma-buf that will do, `fd` is shared memory, and this is what the plane really reads.
         Mapping scanout;
+        bool imported = false;  ///< It is mapped only while it is read.
     };
 
     /// `handle` names the memory in `file`, and is not needed afterwards. Throws Error.

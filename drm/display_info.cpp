@@ -36,6 +36,10 @@ DisplayInfo describe_display(const Hardware& hardware, const Connector& connecto
     if (pipe == nullptr) return info;
 
     for (const Plane& plane : pipe->planes) info.planes.push_back(plane.info);
+    if (pipe->cursor) {
+        info.cursor = pipe->cursor->info;
+        info.cursor_extent = hardware.cursor_extent;
+    }
     if (hardware.atomic && connector.connected) {
         info.vrr = connector.vrr_capable.value != 0 && pipe->crtc.vrr_enabled;
         info.hdr10 = info.monitor.hdr10 && connector.hdr_metadata && colorspace_value(connector.colorspace, true);

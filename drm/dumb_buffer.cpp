@@ -22,8 +22,9 @@ DumbBuffer::DumbBuffer(int fd, const BufferRequest& request) : fd_(fd) {
     }
     // The ioctl takes neither a pitch nor a size, so it is asked for a picture that is wider and taller.
     const std::uint64_t pitch = std::max<std::uint64_t>(request.pitch, row);
-    const std::uint64_t rows = std::max<std::uint64_t>(
-        request.extent.height, request.min_bytes / pitch + (request.min_bytes % pitch != 0 ? 1 : 0));
+    const std::uint64_t rows =
+        std::max<std::uint64_t>(rows_of(request.format, request.extent.height),
+                                request.min_bytes / pitch + (request.min_bytes % pitch != 0 ? 1 : 0));
     if (rows > std::numeric_limits<std::uint32_t>::max() / pitch) {
         fail(ErrorCode::unsupported, "a dumb buffer cannot have {} rows of {} bytes.", rows, pitch);
     }

@@ -38,6 +38,8 @@ std::vector<Plane> read_planes(int fd, const Hardware& hardware) {
     for (const std::uint32_t id : std::span(resources->planes, resources->count_planes)) {
         Plane& plane = planes.emplace_back(read_plane(fd, id, hardware.modifiers));
         if (hardware.atomic) describe_abilities(plane);
+        if (hardware.quirks.stacking_planes_decode_bt709 && plane.zpos && !plane.color_encoding)
+            plane.info.matrices = {Matrix::bt709};
         if (hardware.quirks.turns_only_full_screen) {
             // The same driver cannot combine a reflection with a quarter turn at all.
             plane.info.transforms.bits &= ~Flags{Transform::mirror_rotate_90, Transform::mirror_rotate_270}.bits;
@@ -58,6 +60,8 @@ Hardware read_hardware(const CardFile& file) {
         .path = file.path(),
         .driver = file.driver(),
         .max_extent = {resources->max_width, resources->max_height},
+        .cursor_extent = {static_cast<std::uint32_t>(capability(fd, DRM_CAP_CURSOR_WIDTH)),
+                          static_cast<std::uint32_t>(capability(fd, DRM_CAP_CURSOR_HEIGHT))},
         .atomic = file.is_atomic(),
         .vblank = driver_has_vblank(fd),
         .async_flip = capability(fd, DRM_CAP_ASYNC_PAGE_FLIP) != 0,
@@ -78,6 +82,7 @@ Hardware read_hardware(const CardFile& file) {
     // Only an atomic commit can flip several planes at one vblank.
     for (Pipe& pipe : hardware.pipes) {
         if (!hardware.atomic && !pipe.planes.empty()) pipe.planes.resize(1);
+        if (!hardware.atomic) pipe.cursor.reset();
     }
     return hardware;
 }

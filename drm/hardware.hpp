@@ -11,6 +11,7 @@ struct Hardware {
     std::string path;  ///< "/dev/dri/card0"
     std::string driver;
     Extent max_extent;
+    Extent cursor_extent;
     bool atomic = false;
     bool vblank = false;
     bool async_flip = false;         ///< Through the legacy ioctl.

@@ -249,10 +249,12 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
         const std::uint32_t framebuffer = buffer != nullptr ? buffer->framebuffer_in(access_.master()) : 0;
         if (framebuffer == 0) return invalid;
         const BufferLayout& layout = buffer->layout();
-        state.layers[i] = {framebuffer,
-                           {plane.placement, layout.format, plane.blend, plane.global_alpha, layout.modifier},
-                           plane.damage,
-                           is_sync_file(plane.fence) ? plane.fence : -1};
+        state.layers[i] = {
+            framebuffer,
+            {plane.placement, layout.format, plane.blend, plane.global_alpha, layout.modifier, plane.encoding},
+            plane.damage,
+            is_sync_file(plane.fence) ? plane.fence : -1,
+            plane.clips};
     }
     return is_possible({access_.master()->fd(), hardware_, *pipe(), connector()}, state) ? std::error_code() : invalid;
 }

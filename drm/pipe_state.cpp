@@ -4,6 +4,7 @@
 
 #include "drm/handles.hpp"
 #include "drm/values.hpp"
+#include "present/capabilities.hpp"
 #include "present/format.hpp"
 
 namespace dispd::drm {
@@ -30,8 +31,7 @@ bool plane_can_show(const Hardware& hardware, const PlaneInfo& plane, const Plan
         !hardware.atomic || (hardware.quirks.turns_only_full_screen && placement.transform != Transform::identity);
     if (needs_full_screen && (placement.destination != Rect{.extent = screen} || scales(placement))) return false;
     return plane.transforms.has(placement.transform) && plane.blends.has(setup.blend) &&
-           (plane.global_alpha || setup.global_alpha == 0xffff) &&
-           std::ranges::count(plane.formats, setup.format, &PlaneFormat::format) != 0;
+           (plane.global_alpha || setup.global_alpha == 0xffff) && find_format(plane, setup.format) != nullptr;
 }
 
 Transform read_transform(int fd, const Plane& plane) {
@@ -52,7 +52,9 @@ bool changes_only_framebuffers(const PipeState& from, const PipeState& to) {
     const auto alike = [](const PipeState::Layer& a, const PipeState::Layer& b) {
         return (a.framebuffer != 0) == (b.framebuffer != 0) && a.setup == b.setup;
     };
-    return to.active && same_signal(from, to) && std::ranges::equal(from.layers, to.layers, alike);
+    const auto stack = [](const PipeState& state) { return std::span(state.layers).first(cursor_plane); };
+    return to.active && same_signal(from, to) && std::ranges::equal(stack(from), stack(to), alike) &&
+           (from.layers[cursor_plane].framebuffer != 0) == (to.layers[cursor_plane].framebuffer != 0);
 }
 
 bool is_page_flip(const PipeState& from, const PipeState& to) {
@@ -68,8 +70,8 @@ bool is_possible(const Wiring& wiring, const PipeState& state) {
     const Extent screen{state.timing.hdisplay, state.timing.vdisplay};
     for (std::size_t i = 0; i < state.layers.size(); ++i) {
         if (state.layers[i].framebuffer == 0) continue;
-        if (i >= wiring.pipe.planes.size()) return false;
-        const Plane& plane = wiring.pipe.planes[i];
+        if (wiring.pipe.plane(i) == nullptr) return false;
+        const Plane& plane = *wiring.pipe.plane(i);
         const PlaneSetup& setup = state.layers[i].setup;
         if (!plane_can_show(wiring.hardware, plane.info, setup, screen)) return false;
         if (draws_wrongly(wiring.hardware.quirks, plane, setup)) return false;

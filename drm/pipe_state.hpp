@@ -5,6 +5,7 @@
 
 #include "drm/connector.hpp"
 #include "drm/hardware.hpp"
+#include "present/clips.hpp"
 
 namespace dispd::drm {
 
@@ -15,6 +16,7 @@ struct PlaneSetup {
     Blend blend = Blend::opaque;
     std::uint16_t global_alpha = 0xffff;
     std::uint64_t modifier = 0;
+    Encoding encoding;
     bool operator==(const PlaneSetup&) const = default;
 };
 
@@ -28,6 +30,7 @@ struct PipeState {
         PlaneSetup setup;
         std::optional<Rect> damage;
         int fence = -1;  ///< A sync file, for the commit that brings the framebuffer.
+        Clips clips;
     };
 
     bool active = false;
@@ -38,7 +41,7 @@ struct PipeState {
     RgbRange rgb_range = RgbRange::automatic;
     std::optional<Margins> margins;
     std::optional<SettingValues> settings;  ///< Of another master's picture, in place of those two and neutral ones.
-    std::array<Layer, max_planes> layers;   ///< In the order of Pipe::planes.
+    std::array<Layer, max_planes> layers;   ///< As Pipe::plane() counts them.
 };
 
 /// A connector and the pipe that feeds it, on an open card.
@@ -79,7 +82,8 @@ struct CommitResult {
 
 /// Whether the signal to the monitor stays as it is.
 [[nodiscard]] bool same_signal(const PipeState& from, const PipeState& to);
-/// Whether the same planes stay on, each as it is set up. No driver makes a modeset of that, or waits for other CRTCs.
+/// Whether the same planes stay on, each as it is set up, though the cursor may move. No driver makes a modeset of
+/// that, or waits for other CRTCs.
 [[nodiscard]] bool changes_only_framebuffers(const PipeState& from, const PipeState& to);
 /// Whether all that differs is the primary plane's framebuffer, which is all that a page flip can change.
 [[nodiscard]] bool is_page_flip(const PipeState& from, const PipeState& to);

@@ -37,18 +37,20 @@ std::optional<std::vector<PlaneFormat>> read_async_formats(int fd, const Propert
     return formats;
 }
 
-std::vector<PlaneFormat> read_formats(int fd, const drmModePlane& plane, const Property& in_formats) {
+PlaneInfo read_formats(int fd, const drmModePlane& plane, const Property& in_formats) {
     const BlobPtr blob = read_format_blob(fd, in_formats);
-    const std::span listed(plane.formats, plane.count_formats);
-    std::vector<PlaneFormat> formats;
-    for (const FormatInfo& known : all_formats()) {
-        const auto fourcc = static_cast<std::uint32_t>(known.format);
-        if (std::ranges::find(listed, fourcc) == listed.end()) continue;
+    const auto entry_of = [&](Format format) -> std::optional<PlaneFormat> {
+        const auto fourcc = static_cast<std::uint32_t>(format);
+        if (std::ranges::count(std::span(plane.formats, plane.count_formats), fourcc) == 0) return {};
         auto modifiers = blob ? modifiers_of(*blob, fourcc) : std::vector<std::uint64_t>();
         if (modifiers.empty()) modifiers.push_back(linear_modifier);
-        formats.push_back({known.format, std::move(modifiers)});
+        return PlaneFormat{format, std::move(modifiers)};
+    };
+    PlaneInfo info{.id = plane.plane_id, .nv12 = entry_of(Format::nv12)};
+    for (const FormatInfo& known : all_formats()) {
+        if (auto entry = entry_of(known.format)) info.formats.push_back(std::move(*entry));
     }
-    return formats;
+    return info;
 }
 
 Plane::Type plane_type(const Property& type) {
@@ -66,7 +68,7 @@ Plane read_plane(int fd, std::uint32_t id, bool modifiers) {
     if (!raw) fail_errno("read a plane");
     const Properties properties(fd, id, DRM_MODE_OBJECT_PLANE);
     return {
-        .info = {.id = id, .formats = read_formats(fd, *raw, modifiers ? properties["IN_FORMATS"] : Property{})},
+        .info = read_formats(fd, *raw, modifiers ? properties["IN_FORMATS"] : Property{}),
         .async_formats = read_async_formats(fd, properties["IN_FORMATS_ASYNC"]),
         .type = plane_type(properties["type"]),
         .possible_crtcs = raw->possible_crtcs,
@@ -86,6 +88,8 @@ Plane read_plane(int fd, std::uint32_t id, bool modifiers) {
         .zpos = properties["zpos"],
         .damage_clips = properties["FB_DAMAGE_CLIPS"],
         .in_fence_fd = properties["IN_FENCE_FD"],
+        .color_encoding = properties["COLOR_ENCODING"],
+        .color_range = properties["COLOR_RANGE"],
     };
 }
 
@@ -95,6 +99,13 @@ void describe_abilities(Plane& plane) {
         if (rotation_value(plane.rotation, transform)) info.transforms.add(transform);
     }
     info.global_alpha = static_cast<bool>(plane.alpha);
+
+    for (const Matrix matrix : {Matrix::bt709, Matrix::bt601, Matrix::bt2020}) {
+        // Drivers from before the property decode BT.601.
+        if (plane.color_encoding ? matrix_value(plane.color_encoding, matrix).has_value() : matrix == Matrix::bt601)
+            info.matrices.add(matrix);
+    }
+    info.full_range = range_value(plane.color_range, true).has_value();
 
     const auto has_alpha = [](const PlaneFormat& entry) { return describe(entry.format).alpha.bits != 0; };
     if (std::ranges::none_of(info.formats, has_alpha)) return;

@@ -20,12 +20,13 @@ struct Plane {
     Property src_x, src_y, src_w, src_h;
     Property crtc_x, crtc_y, crtc_w, crtc_h;
     Property rotation, alpha, blend_mode, zpos, damage_clips, in_fence_fd;
+    Property color_encoding, color_range;
 };
 
 /// `modifiers` says whether the driver takes framebuffers that have one. Throws Error.
 [[nodiscard]] Plane read_plane(int fd, std::uint32_t id, bool modifiers);
 
-/// Fills in the transforms, blends and global alpha that the plane's properties and formats allow.
+/// Fills in the transforms, blends, global alpha and encodings that the plane's properties and formats allow.
 void describe_abilities(Plane& plane);
 
 }  // namespace dispd::drm

@@ -35,7 +35,11 @@ Quirks quirks_of(std::string_view driver) {
     }
     if (driver == "rockchip") {
         // It has no private objects to lock. vop2_plane_atomic_check allows what vop2_plane_atomic_update cannot draw.
-        return {.flips_share_no_lock = true, .turns_no_linear_buffer = true, .most_scaling = 4, .least_side = 4};
+        return {.flips_share_no_lock = true,
+                .turns_no_linear_buffer = true,
+                .most_scaling = 4,
+                .least_side = 4,
+                .stacking_planes_decode_bt709 = true};  // vop2_convert_csc_mode. The older VOP has no zpos, and BT.601.
     }
     if (driver == "vkms") return {.turns_only_full_screen = kernel_is_before("6.14")};  // vkms_compose_row
     return {.firmware = driver == "simpledrm" || driver == "ofdrm" || driver == "efidrm" || driver == "vesadrm"};

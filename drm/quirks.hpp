@@ -24,6 +24,8 @@ struct Quirks {
     unsigned most_scaling = 0;
     /// It accepts a plane that is narrower or lower than this, and hides it.
     unsigned least_side = 0;
+    /// Its planes that have a zpos take YUV to be BT.709, with no property to say so.
+    bool stacking_planes_decode_bt709 = false;
     /// It takes up new HDR metadata only in a modeset, or makes one for it. Either would blank the screen.
     bool hdr_metadata_needs_modeset = false;
     /// Its underscan borders are the sum of two opposite margins.

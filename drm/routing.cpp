@@ -21,7 +21,7 @@ void stack(std::vector<Plane>& planes) {
 
     std::vector<Plane> stacked;
     for (Plane& plane : planes) {
-        if (stacked.size() == max_planes) break;
+        if (stacked.size() == cursor_plane) break;
         plane.stack_position = plane.zpos.min;
         if (!stacked.empty() && plane.zpos) {
             plane.stack_position = std::max(plane.zpos.min, stacked.back().stack_position + 1);
@@ -30,6 +30,16 @@ void stack(std::vector<Plane>& planes) {
         stacked.push_back(std::move(plane));
     }
     planes = std::move(stacked);
+}
+
+/// A cursor plane serves one CRTC, and must be able to lie above that one's other planes.
+std::optional<Plane> find_cursor(std::span<const Plane> planes, std::size_t crtc, const Plane& top) {
+    for (Plane plane : planes) {
+        if (plane.type != Plane::Type::cursor || plane.possible_crtcs != 1U << crtc) continue;
+        plane.stack_position = plane.zpos.max;
+        if (!plane.zpos || plane.stack_position > top.stack_position) return plane;
+    }
+    return {};
 }
 
 /// A bipartite matching by augmenting paths.
@@ -101,8 +111,10 @@ std::vector<Pipe> deal_planes(std::span<const Crtc> crtcs, std::span<const Plane
             if (poorest != nullptr) poorest->planes.push_back(plane);
         }
     }
-    for (Pipe& pipe : pipes) {
-        if (!pipe.planes.empty()) stack(pipe.planes);
+    for (std::size_t i = 0; i < pipes.size(); ++i) {
+        if (pipes[i].planes.empty()) continue;
+        stack(pipes[i].planes);
+        pipes[i].cursor = find_cursor(planes, i, pipes[i].planes.back());
     }
     return pipes;
 }

@@ -12,6 +12,13 @@ namespace dispd::drm {
 struct Pipe {
     Crtc crtc;
     std::vector<Plane> planes;  ///< The primary, then the overlays from the bottom up. Empty if there is no primary.
+    std::optional<Plane> cursor;
+
+    /// As that of DisplayInfo.
+    [[nodiscard]] const Plane* plane(std::size_t index) const {
+        if (index == cursor_plane && cursor) return &*cursor;
+        return index < planes.size() ? &planes[index] : nullptr;
+    }
 };
 
 /// A pipe for each CRTC, in the same order. An overlay that several CRTCs could use goes to one of them for good, so

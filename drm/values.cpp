@@ -133,6 +133,15 @@ void write_hdr_blob(const HdrMetadata& metadata, hdr_output_metadata& blob) {
     frame.max_fall = metadata.max_frame_average_light;
 }
 
+std::optional<std::uint64_t> matrix_value(const Property& color_encoding, Matrix matrix) {
+    constexpr std::array names{"ITU-R BT.709 YCbCr", "ITU-R BT.601 YCbCr", "ITU-R BT.2020 YCbCr"};
+    return color_encoding.choice(names.at(static_cast<std::size_t>(matrix)));
+}
+
+std::optional<std::uint64_t> range_value(const Property& color_range, bool full) {
+    return color_range.choice(full ? "YCbCr full range" : "YCbCr limited range");
+}
+
 drm_mode_rect damage_clip(Rect damage) {
     return {.x1 = damage.x,
             .y1 = damage.y,

@@ -55,6 +55,8 @@ namespace dispd::drm {
 void write_hdr_blob(const HdrMetadata& metadata, hdr_output_metadata& blob);
 
 /// One entry of a plane's "FB_DAMAGE_CLIPS".
+[[nodiscard]] std::optional<std::uint64_t> matrix_value(const Property& color_encoding, Matrix matrix);
+[[nodiscard]] std::optional<std::uint64_t> range_value(const Property& color_range, bool full);
 [[nodiscard]] drm_mode_rect damage_clip(Rect damage);
 
 /// A plane's source rectangle is in 16.16 fixed point.

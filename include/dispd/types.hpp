@@ -63,6 +63,9 @@ enum class Format : std::uint32_t {
     abgr16161616f = 0x48344241,
     rgb565 = 0x36314752,
     bgr565 = 0x36314742,
+    /// A memory plane of Y, and one of U and V at half the size. Only dispd.h can say how they are encoded; here it is
+    /// BT.709 in limited range.
+    nv12 = 0x3231564e,
 };
 
 struct Vblank {

@@ -51,6 +51,15 @@ void seal_against_writes(int fd) {
     if (fcntl(fd, F_ADD_SEALS, F_SEAL_FUTURE_WRITE | F_SEAL_SEAL) != 0) fail_errno("seal shared memory");
 }
 
+UniqueFd fence_of_writes(int dma_buf) {
+    dma_buf_export_sync_file request{.flags = DMA_BUF_SYNC_READ};
+    if (ioctl(dma_buf, DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &request) == 0) return UniqueFd(request.fd);
+    // Before Linux 6.0, only the buffer itself can be polled.
+    UniqueFd buffer = UniqueFd::duplicate(dma_buf);
+    if (!buffer) fail_errno("wait for a buffer");
+    return buffer;
+}
+
 CpuAccess::CpuAccess(int fd, Access access) : fd_(fd), access_(access) {
     sync(fd_, access_, DMA_BUF_SYNC_START);
 }

@@ -37,6 +37,9 @@ private:
 /// From here on, only mappings that exist already can write to this memfd.
 void seal_against_writes(int fd);
 
+/// It polls readable once the writes that devices have begun on a dma-buf are done. Throws Error.
+[[nodiscard]] UniqueFd fence_of_writes(int dma_buf);
+
 /// Brackets CPU access to a dma-buf, which keeps caches coherent where the hardware does not. Harmless on a memfd.
 class CpuAccess {
 public:

@@ -10,7 +10,7 @@ namespace dispd::client {
 
 class ChainProxy::State final : public Link::Listener {
 public:
-    enum class Holder : std::uint8_t { nobody, app, service };
+    enum class Holder : std::uint8_t { nobody, app, service, service_until_forgotten };
 
     State(std::shared_ptr<Link> to, const SwapchainSpec& spec)
         : link(std::move(to)),
@@ -40,7 +40,7 @@ public:
     }
 
     void take_from_app(std::uint32_t image, Holder next) {
-        if (image >= images.size() || holders[image] != Holder::app) {
+        if (image >= holders.size() || holders[image] != Holder::app) {
             fail(ErrorCode::invalid, "image {} is not the app's to give up. Acquire it first.", image);
         }
         if (!shared) holders[image] = next;
@@ -48,6 +48,35 @@ public:
     }
 
     [[nodiscard]] bool may_start_frame() const { return !paced || (expected == 0 && go_ahead == presents); }
+
+    [[nodiscard]] bool can_acquire() const { return !free_images.empty() && may_start_frame(); }
+
+    void announce() const {
+        if (observer == nullptr || retired) return;
+        if (state == SwapchainState::ok && can_acquire()) observer->acquirable();
+        if (state != SwapchainState::ok && link->connection() != 0) observer->outdated();
+    }
+
+    void take_back(std::uint32_t image) {
+        if (holders[image] == Holder::service_until_forgotten) {
+            link->send(protocol::Forget{handle, image});
+            holders[image] = Holder::nobody;
+        } else if (holders[image] == Holder::service && image < images.size()) {
+            holders[image] = Holder::nobody;
+            free_images.push_back(image);
+        } else if (holders[image] == Holder::service) {
+            holders[image] = Holder::app;
+            if (observer != nullptr) observer->released(import_tags[image]);
+        }
+    }
+
+    void end(SwapchainState next) {
+        state = std::max(state, next);
+        // A decoder must not wait for these for ever.
+        for (auto image = static_cast<std::uint32_t>(images.size()); image < holders.size(); ++image) {
+            if (holders[image] == Holder::service) take_back(image);
+        }
+    }
 
     const std::shared_ptr<Link> link;
     const protocol::Handle handle;
@@ -61,7 +90,9 @@ public:
     bool created = false;
     bool retired = false;
     SwapchainState state = SwapchainState::ok;
-    std::array<Holder, max_images> holders{};
+    Observer* observer = nullptr;
+    std::array<Holder, max_images + max_imports> holders{};
+    std::array<std::uint64_t, max_images + max_imports> import_tags{};
     std::vector<std::uint32_t> free_images;  ///< The one that has been free longest comes first.
     std::uint64_t presents = 0;
     std::uint64_t expected = 0;
@@ -79,10 +110,8 @@ private:
     }
 
     void take(const protocol::FrameNews& news) {
-        if (const auto image = news.freed_image; image && *image < max_images && holders[*image] == Holder::service) {
-            holders[*image] = Holder::nobody;
-            free_images.push_back(*image);
-        }
+        if (news.result && observer != nullptr) observer->finished(*news.result);
+        if (news.freed_image && *news.freed_image < holders.size()) take_back(*news.freed_image);
         if (!news.result) return;
         results[results_made++ % results.size()] = *news.result;
         // A replaced frame's turn comes with the one that replaced it.
@@ -93,6 +122,7 @@ private:
         if (const auto* notice = if_ours<protocol::Notice>(event)) log::warning("{}", printable(notice->text));
         {
             const std::scoped_lock lock(mutex);
+            const auto before = std::tuple(state, free_images.size(), go_ahead);
             if (const auto* news = if_ours<protocol::FrameNews>(event)) {
                 take(*news);
             } else if (const auto* pace = if_ours<protocol::Paced>(event)) {
@@ -100,18 +130,24 @@ private:
             } else if (const auto* retimed = if_ours<protocol::Retimed>(event)) {
                 timing = {retimed->refresh, retimed->vrr, timing.changes + 1};
             } else if (const auto* failure = if_ours<protocol::SwapchainFailed>(event)) {
-                state = std::max(state, failure->state);
+                end(failure->state);
             } else {
                 return;
             }
+            if (before != std::tuple(state, free_images.size(), go_ahead)) announce();
         }
         changed.notify_all();
     }
 
     void disconnected() override {
         const std::scoped_lock lock(mutex);
-        if (created) state = std::max(state, SwapchainState::out_of_date);
+        if (created) end(SwapchainState::out_of_date);
         changed.notify_all();
+    }
+
+    void reconnected() override {
+        const std::scoped_lock lock(mutex);
+        announce();
     }
 };
 
@@ -147,10 +183,8 @@ ChainProxy::Timing ChainProxy::timing() const {
 ChainProxy::Acquired ChainProxy::acquire(Duration timeout) {
     State& self = *state_;
     std::unique_lock lock(self.mutex);
-    const bool in_time = self.wait(lock, timeout, [&] {
-        return self.state != SwapchainState::ok || self.retired ||
-               (!self.free_images.empty() && self.may_start_frame());
-    });
+    const bool in_time = self.wait(
+        lock, timeout, [&] { return self.state != SwapchainState::ok || self.retired || self.can_acquire(); });
     if (self.state != SwapchainState::ok) return {self.state};
     if (self.retired) return {SwapchainState::out_of_date};
     if (!in_time) return {};
@@ -164,7 +198,36 @@ void ChainProxy::release(std::uint32_t image) {
     const std::scoped_lock lock(state_->mutex);
     state_->take_from_app(image, State::Holder::nobody);
     if (!state_->shared) state_->free_images.push_back(image);
+    state_->announce();
     state_->changed.notify_all();
+}
+
+void ChainProxy::observe(Observer* observer) {
+    const std::scoped_lock lock(state_->mutex);
+    state_->observer = observer;
+    state_->announce();
+}
+
+std::uint32_t ChainProxy::import(int fd, const BufferLayout& layout, std::uint64_t tag) {
+    State& self = *state_;
+    std::unique_lock lock(self.mutex);
+    auto image = static_cast<std::uint32_t>(self.images.size());
+    while (image < self.images.size() + max_imports && self.holders[image] != State::Holder::nobody) ++image;
+    lock.unlock();
+    self.link->call(protocol::Import{self.handle, image, layout}, fd);
+    lock.lock();
+    self.holders.at(image) = State::Holder::app;
+    self.import_tags.at(image) = tag;
+    return image;
+}
+
+void ChainProxy::forget(std::uint32_t image) {
+    std::unique_lock lock(state_->mutex);
+    State::Holder& holder = state_->holders.at(image);
+    holder = holder == State::Holder::service ? State::Holder::service_until_forgotten : State::Holder::nobody;
+    if (holder != State::Holder::nobody || state_->state != SwapchainState::ok) return;
+    lock.unlock();
+    state_->link->send(protocol::Forget{state_->handle, image});
 }
 
 void ChainProxy::expect_present() {
@@ -176,7 +239,10 @@ SwapchainState ChainProxy::present(const FrameRequest& frame, UniqueFd fence) {
     {
         const std::scoped_lock lock(state_->mutex);
         state_->take_from_app(frame.image, State::Holder::service);
-        if (state_->state != SwapchainState::ok) return state_->state;
+        if (state_->state != SwapchainState::ok) {
+            state_->end(state_->state);
+            return state_->state;
+        }
         ++state_->presents;
     }
     state_->link->send(protocol::Present{state_->handle, frame}, fence.get());

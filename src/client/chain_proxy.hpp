@@ -31,6 +31,19 @@ public:
         std::uint64_t changes = 0;
     };
 
+    /// For a client that does not wait. Called on any thread, with a lock held: they must not call back.
+    class Observer {
+    public:
+        virtual void acquirable() = 0;
+        virtual void finished(const FrameResult& result) = 0;
+        virtual void released(std::uint64_t import_tag) = 0;
+        /// The swapchain is over, and the service is there to make another.
+        virtual void outdated() = 0;
+
+    protected:
+        ~Observer() = default;
+    };
+
     ChainProxy(std::shared_ptr<Link> link, const SwapchainSpec& spec);
     ChainProxy(const ChainProxy&) = delete;
     ChainProxy& operator=(const ChainProxy&) = delete;
@@ -45,6 +58,15 @@ public:
     [[nodiscard]] Acquired acquire(Duration timeout);
     /// Gives back an acquired image without showing it.
     void release(std::uint32_t image);
+
+    /// Null ends it. The observer is told at once what holds already.
+    void observe(Observer* observer);
+
+    /// Adds a dma-buf as an image that is acquired whenever the service has no use for it, and returns its index. The
+    /// caller keeps `fd`. For one thread at a time, as is the next.
+    [[nodiscard]] std::uint32_t import(int fd, const BufferLayout& layout, std::uint64_t tag);
+    /// It may still be on screen.
+    void forget(std::uint32_t image);
 
     /// Says that an acquired image will be presented, for a caller that must wait for rendering first. Pacing holds
     /// the next acquire back from this moment. Optional.

@@ -1,1 +1,1 @@
-dispd_module(device SOURCES picture.cpp scene.cpp LINKS dispd_present)
+dispd_module(device SOURCES picture.cpp scene.cpp word_copy.cpp LINKS dispd_present)

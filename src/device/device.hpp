@@ -38,6 +38,9 @@ public:
     virtual ~Allocator() = default;
     /// Blocks, so it is for the worker. Throws Error: `unsupported` if no such layout can be had.
     [[nodiscard]] virtual std::shared_ptr<Buffer> allocate(const BufferRequest& request) = 0;
+    /// The same for memory that another driver has made. Nothing that `layout` says of it is trusted. The result is
+    /// never written, so it has no pixels().
+    [[nodiscard]] virtual std::shared_ptr<Buffer> import(UniqueFd memory, BufferLayout layout) = 0;
 };
 
 struct PlaneState {
@@ -49,6 +52,8 @@ struct PlaneState {
     /// The frame's signalled sync file, lent for one commit. Without it the kernel waits for every GPU job that may
     /// touch the buffer, and with radv that is all of the app's jobs, later frames included.
     int fence = -1;
+    Encoding encoding;
+    Clips clips;  ///< The parts of `damage`, if there are several.
 };
 
 /// All that a display shows. The device works out what changed, and sets the mode only if it must.
@@ -57,7 +62,7 @@ struct Scene {
     Mode mode;
     bool vrr = false;
     std::optional<HdrMetadata> hdr;
-    std::array<PlaneState, max_planes> planes;  ///< In the order of DisplayInfo::planes.
+    std::array<PlaneState, max_planes> planes;  ///< As DisplayInfo::plane() counts them.
     Tuning tuning;
 };
 

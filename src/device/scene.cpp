@@ -1,5 +1,6 @@
 #include "device/scene.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "base/memory.hpp"
@@ -13,7 +14,13 @@ void compose(const Scene& scene, const TargetRows& target) {
         if (!plane.buffer) continue;
         const BufferLayout& layout = plane.buffer->layout();
         plane.buffer->read([&](std::span<const std::byte> rows, std::uint32_t pitch) {
-            draw(target, {rows, layout.extent, pitch, layout.format}, plane.placement, plane.blend, plane.global_alpha);
+            SourceRows source{rows, layout.extent, pitch, layout.format};
+            if (layout.format == Format::nv12) {
+                source.chroma = rows.subspan(layout.planes[1].offset - layout.planes[0].offset);
+                source.chroma_pitch = layout.planes[1].pitch;
+                source.encoding = plane.encoding;
+            }
+            draw(target, source, plane.placement, plane.blend, plane.global_alpha);
         });
     }
 }
@@ -25,6 +32,15 @@ UniqueFd compose_in_memory(const Scene& scene) {
     const Mapping mapping(fd.get(), size, Access::read_write);
     compose(scene, {mapping.bytes(), extent, extent.width * 4});
     return fd;
+}
+
+std::vector<MemoryPlane> linear_planes(Format format, std::uint32_t height, std::uint32_t pitch) {
+    if (format == Format::nv12) return {{0, pitch}, {pitch * height, pitch}};
+    return {{0, pitch}};
+}
+
+void blacken_chroma(std::span<std::byte> pixels, const BufferLayout& layout) {
+    if (layout.format == Format::nv12) std::ranges::fill(pixels.subspan(layout.planes[1].offset), std::byte{128});
 }
 
 void copy_area(std::span<std::byte> to, std::span<const std::byte> from, const BufferLayout& layout, Rect area) {

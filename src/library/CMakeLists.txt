@@ -1,4 +1,5 @@
-add_library(dispd SHARED canvas.cpp connection.cpp swapchain.cpp)
+add_library(dispd SHARED 
+    c_connection.cpp c_swapchain.cpp canvas.cpp connection.cpp easel.cpp event_queue.cpp layout.cpp swapchain.cpp)
 add_library(dispd::dispd ALIAS dispd)
 target_link_libraries(dispd PRIVATE dispd_client)
 target_include_directories(dispd PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

@@ -1,73 +1,58 @@
 #include "library/canvas.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "base/error.hpp"
-#include "library/connection_impl.hpp"
+#include "device/scene.hpp"
 #include "present/capabilities.hpp"
-#include "present/format.hpp"
-#include "present/names.hpp"
 
 namespace dispd {
 
-Canvas::Canvas(client::Session& session, const DisplayInfo& display, const SwapchainOptions& options,
-               std::uint64_t first_id)
-    : display_(display.name),
-      present_mode_(session.overrides().present_mode.value_or(options.present_mode)),
-      first_id_(first_id) {
-    const client::Overrides& overrides = session.overrides();
-    const Mode screen = options.mode ? nearest_mode(display.modes, turned(*options.mode, display)) : display.modes[0];
-    extent_ = options.mode.value_or(turned(screen, display)).extent;
-    if (!contains({max_side, max_side}, {0, 0, extent_})) {
-        fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(extent_), max_side);
-    }
-    const bool for_cpu = options.modifiers.empty();
-    BufferRequest buffers{extent_, describe(options.format).opaque, options.modifiers};
-    SwapchainSpec spec{
-        .display = display.name,
-        .mode = screen,
-        .buffers = std::move(buffers),
-        .image_count = options.image_count != 0 ? options.image_count : images_needed(present_mode_),
-        .placement = place(extent_, display.rotation, screen.extent),
-        .rotation_serial = display.rotation_serial,
-        .present_modes = {present_mode_},
-        .pace = options.low_latency ? Pace::low_latency : overrides.pace,
-        .vrr = overrides.vrr,
-        .path = for_cpu ? BufferPath::host_memory : BufferPath::dma_buf,
-        .path_reason = for_cpu ? "the app draws with the CPU" : "",
-        .follows_monitor = !overrides.display && options.display.empty(),
-    };
+Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Wishes& wishes, std::uint64_t first_id)
+    : layout_(session, display, wishes),
+      present_mode_(static_cast<PresentMode>(std::countr_zero(layout_.spec().present_modes.bits))),
+      first_id_(first_id),
+      is_cursor_(wishes.cursor) {
+    const bool for_cpu = wishes.modifiers.empty();
     try {
-        if (for_cpu && overrides.path == BufferPath::copy) fail(ErrorCode::unsupported, "DISPD_BUFFER_PATH says so");
-        chain_ = session.create_swapchain(spec);
+        if (is_cursor_) fail(ErrorCode::unsupported, "a cursor is copied each time that it moves");
+        if (for_cpu && session.overrides().path == BufferPath::copy)
+            fail(ErrorCode::unsupported, "DISPD_BUFFER_PATH says so");
+        // A service of the first release would hang up at the very name.
+        if (wishes.format == Format::nv12 && !display.plane(layout_.spec().plane)->nv12)
+            fail(ErrorCode::unsupported, "this plane of {} cannot scan out NV12.", display.name);
+        chain_ = session.create_swapchain(layout_.spec());
     } catch (const Error& error) {
         if (error.code() != ErrorCode::unsupported || !for_cpu) throw;
-        conversion_ = std::exchange(spec.placement, place(screen.extent, Transform::identity, screen.extent));
-        spec.buffers = {screen.extent};
-        spec.path = BufferPath::copy;
-        spec.path_reason = error.what();
-        chain_ = session.create_swapchain(spec);
+        layout_.convert(error.what());
+        chain_ = session.create_swapchain(layout_.spec());
     }
     slots_.reserve(chain_->images().size());
-    for (const client::Image& buffer : chain_->images()) add_slot(buffer, options);
+    for (const client::Image& buffer : chain_->images()) add_slot(buffer, wishes);
 }
 
-void Canvas::add_slot(const client::Image& buffer, const SwapchainOptions& options) {
+void Canvas::add_slot(const client::Image& buffer, const Wishes& wishes) {
     const std::uint64_t id = first_id_ + slots_.size();
+    const Extent extent = layout_.extent();
     Slot& slot = slots_.emplace_back();
-    slot.image = {.id = id, .extent = extent_, .format = options.format};
-    if (options.modifiers.empty()) slot.scan_out = Mapping(buffer.fd.get(), buffer.layout.bytes, Access::read_write);
-    if (conversion_) {
-        slot.planes.push_back({0, extent_.width * describe(options.format).bytes_per_pixel});
-        slot.own = Mapping::anonymous(std::size_t{slot.planes[0].pitch} * extent_.height);
+    slot.image = {.id = id, .extent = extent, .format = wishes.format};
+    if (wishes.modifiers.empty()) slot.scan_out = Mapping(buffer.fd.get(), buffer.layout.bytes, Access::read_write);
+    BufferLayout seen = buffer.layout;
+    if (layout_.conversion()) {
+        const std::uint32_t pitch = extent.width * describe(wishes.format).bytes_per_pixel;
+        seen = {.format = wishes.format, .planes = linear_planes(wishes.format, extent.height, pitch)};
+        slot.own = Mapping::anonymous(std::size_t{pitch} * rows_of(wishes.format, extent.height));
+        blacken_chroma(slot.own.bytes(), seen);
         slot.image.pixels = slot.own.bytes();
+        slot.stale = Rect{0, 0, extent};
     } else {
-        for (const MemoryPlane& plane : buffer.layout.planes) slot.planes.push_back({plane.offset, plane.pitch});
-        if (options.modifiers.empty()) slot.image.pixels = slot.scan_out.bytes().subspan(slot.planes.at(0).offset);
+        if (wishes.modifiers.empty()) slot.image.pixels = slot.scan_out.bytes().subspan(seen.planes.at(0).offset);
         slot.image.fd = buffer.fd.get();
-        slot.image.modifier = buffer.layout.modifier;
+        slot.image.modifier = seen.modifier;
     }
+    for (const MemoryPlane& plane : seen.planes) slot.planes.push_back({plane.offset, plane.pitch});
     slot.image.planes = slot.planes;
 }
 
@@ -84,19 +69,105 @@ Image Canvas::lend(std::uint32_t index) {
     return slot.image;
 }
 
-void Canvas::present(const Image& image, UniqueFd fence) {
-    const Time now = std::chrono::steady_clock::now();
-    const auto index = static_cast<std::uint32_t>(image.id - first_id_);
-    Slot& slot = slots_[index];
-    if (!slot.lent) fail(ErrorCode::invalid, "this image has been presented already. Acquire another.");
-    if (conversion_) {
-        const BufferLayout& layout = chain_->images()[index].layout;
-        draw({slot.scan_out.bytes().subspan(layout.planes[0].offset), layout.extent, layout.planes[0].pitch},
-             {slot.own.bytes(), extent_, slot.planes[0].pitch, slot.image.format}, *conversion_);
+std::uint32_t Canvas::age(std::uint64_t image) const {
+    const std::uint64_t frame = slots_[image - first_id_].frame;
+    return frame == 0 || frames_ - frame >= UINT32_MAX ? 0 : static_cast<std::uint32_t>(frames_ - frame + 1);
+}
+
+Canvas::Slot& Canvas::take_back(std::uint64_t image) {
+    Slot& slot = slots_[image - first_id_];
+    if (!std::exchange(slot.lent, false))
+        fail(ErrorCode::invalid, "this image has been presented already. Acquire another.");
+    return slot;
+}
+
+FrameRequest Canvas::request_for(std::uint32_t index, const Submission& submission) {
+    FrameRequest frame{.image = index,
+                       .mode = present_mode_,
+                       .id = submission.id,
+                       .presented = std::chrono::steady_clock::now(),
+                       .not_before = submission.not_before};
+    if (layout_.spec().plane != 0) frame.placement = layout_.spec().placement;
+    std::optional<Rect> changed;
+    for (const Rect& rect : submission.damage) {
+        const std::optional<Rect> part = within(layout_.extent(), rect);
+        if (!part) continue;
+        changed = bounds(changed.value_or(*part), *part);
+        frame.clips.add(layout_.in_buffer(*part));
     }
+    if (changed) frame.damage = layout_.in_buffer(*changed);
+    const Rect stale = changed.value_or(Rect{0, 0, layout_.extent()});
+    for (Slot& slot : slots_) slot.stale = bounds(slot.stale.value_or(stale), stale);
+    return frame;
+}
+
+void Canvas::convert(std::uint32_t index, std::span<const std::byte> pixels) {
+    Slot& slot = slots_[index];
+    const std::optional<Rect> stale = std::exchange(slot.stale, {});
+    if (!stale || !layout_.conversion()) return;
+    Placement placement = *layout_.conversion();
+    // A part that is scaled alone would not meet the rest.
+    if (!scales(placement)) placement = {*stale, placement.transform, layout_.in_buffer(*stale)};
+    const BufferLayout& to = chain_->images()[index].layout;
+    const Image::MemoryPlane chroma = slot.planes.back();
+    draw({slot.scan_out.bytes().subspan(to.planes[0].offset), to.extent, to.planes[0].pitch, to.format},
+         {pixels, layout_.extent(), slot.planes[0].pitch, slot.image.format, pixels.subspan(chroma.offset),
+          chroma.pitch, layout_.spec().encoding},
+         placement);
+}
+
+void Canvas::present(std::uint64_t image, Submission submission) {
+    Slot& slot = take_back(image);
+    const auto index = static_cast<std::uint32_t>(image - first_id_);
+    const FrameRequest frame = request_for(index, submission);
+    convert(index, slot.own.bytes());
+    if (is_cursor_) cursor_.assign(slot.own.bytes().begin(), slot.own.bytes().end());
     slot.access.reset();
-    slot.lent = false;
-    chain_->present({.image = index, .mode = present_mode_, .id = ++frames_, .presented = now}, std::move(fence));
+    slot.frame = ++frames_;
+    chain_->present(frame, std::move(submission.fence));
+}
+
+void Canvas::discard(std::uint64_t image) {
+    Slot& slot = take_back(image);
+    slot.access.reset();
+    slot.frame = 0;
+    chain_->release(static_cast<std::uint32_t>(image - first_id_));
+}
+
+void Canvas::import(std::uint64_t buffer, int fd, const BufferLayout& layout) {
+    if (layout_.conversion()) {
+        fail(ErrorCode::unsupported,
+             "this swapchain's images are converted by the CPU, so copy the buffer into one: {}",
+             layout_.spec().path_reason);
+    }
+    if (!imports_.contains(buffer)) imports_.emplace(buffer, chain_->import(fd, layout, buffer));
+}
+
+void Canvas::present_imported(std::uint64_t buffer, Submission submission) {
+    const FrameRequest frame = request_for(imports_.at(buffer), submission);
+    try {
+        chain_->present(frame, std::move(submission.fence));
+    } catch (const Error&) {
+        fail(ErrorCode::invalid, "buffer {} is queued or on screen. Wait for DISPD_EVENT_RELEASED.", buffer);
+    }
+    ++frames_;
+}
+
+void Canvas::forget(std::uint64_t buffer) {
+    if (const auto entry = imports_.extract(buffer)) chain_->forget(entry.mapped());
+}
+
+void Canvas::move(std::int32_t x, std::int32_t y) {
+    layout_.move(x, y);
+    if (cursor_.empty()) return;
+    // MAILBOX frees an image within a round trip, unless the app has them all. Its next present then does the move.
+    const std::optional<std::uint32_t> index = chain_->acquire(std::chrono::milliseconds(50)).image;
+    if (!index) return;
+    if (slots_[*index].stale) {
+        const CpuAccess access(chain_->images()[*index].fd.get(), Access::read_write);
+        convert(*index, cursor_);
+    }
+    chain_->present({.image = *index, .mode = present_mode_, .placement = layout_.spec().placement});
 }
 
 }  // namespace dispd

@@ -9,12 +9,12 @@
 namespace dispd {
 namespace {
 
-bool within(Extent extent, Extent limit) {
+bool no_larger(Extent extent, Extent limit) {
     return contains({std::min(limit.width, max_side), std::min(limit.height, max_side)}, {0, 0, extent});
 }
 
 void validate_mode(Mode mode, const DisplayInfo& display) {
-    if (!within(mode.extent, display.max_extent) || mode.refresh < min_refresh || mode.refresh > max_refresh) {
+    if (!no_larger(mode.extent, display.max_extent) || mode.refresh < min_refresh || mode.refresh > max_refresh) {
         fail(ErrorCode::invalid, "{} is not a mode that {} can run. See `dispctl modes`.", to_string(mode),
              display.name);
     }
@@ -26,7 +26,7 @@ void validate_mode(Mode mode, const DisplayInfo& display) {
 
 void validate_buffers(const BufferRequest& buffers, const DisplayInfo& display, const PlaneInfo& plane) {
     const FormatInfo& format = describe(buffers.format);
-    if (!within(buffers.extent, {max_side, max_side})) {
+    if (!no_larger(buffers.extent, {max_side, max_side})) {
         fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(buffers.extent), max_side);
     }
     if (buffers.pitch != 0 && buffers.pitch < buffers.extent.width * format.bytes_per_pixel) {
@@ -39,7 +39,7 @@ void validate_buffers(const BufferRequest& buffers, const DisplayInfo& display, 
         fail(ErrorCode::unsupported, "a row of {} {} pixels cannot have {} bytes. Pad the pitch by at most {}.",
              buffers.extent.width, format.name, buffers.pitch, most_padding);
     }
-    if (!within(buffers.extent, display.max_extent)) {
+    if (!no_larger(buffers.extent, display.max_extent)) {
         fail(ErrorCode::unsupported, "{} cannot scan out a {} image. The largest is {}.", display.name,
              to_string(buffers.extent), to_string(display.max_extent));
     }
@@ -48,12 +48,24 @@ void validate_buffers(const BufferRequest& buffers, const DisplayInfo& display, 
     }
 }
 
+void validate_nv12(const SwapchainSpec& spec, const DisplayInfo& display, const PlaneInfo& plane) {
+    if (spec.buffers.extent.width % 2 != 0 || spec.buffers.extent.height % 2 != 0)
+        fail(ErrorCode::invalid, "an NV12 image cannot be {}. Use even sides.", to_string(spec.buffers.extent));
+    if (!plane.matrices.has(spec.encoding.matrix) || (spec.encoding.full_range && !plane.full_range))
+        fail(ErrorCode::unsupported, "the plane of {} cannot decode NV12 in that colour encoding.", display.name);
+    const auto stays_whole = [&](PresentMode mode) { return !tears(mode) || !spec.present_modes.has(mode); };
+    if (spec.shares_image() || !std::ranges::all_of(all_present_modes, stays_whole))
+        fail(ErrorCode::unsupported, "NV12 cannot tear. Use fifo or mailbox.");
+}
+
 void validate_plane(const SwapchainSpec& spec, const DisplayInfo& display, const PlaneInfo& plane) {
     if (!plane.transforms.has(spec.placement.transform)) {
         fail(ErrorCode::unsupported, "the plane of {} cannot rotate by {}. See `dispctl planes`.", display.name,
              name_of(spec.placement.transform));
     }
-    if (!can_place(plane, spec.placement, spec.buffers.extent, spec.mode.extent)) {
+    if (spec.plane == cursor_plane && spec.buffers.extent != display.cursor_extent)
+        fail(ErrorCode::unsupported, "the cursor of {} must be {}.", display.name, to_string(display.cursor_extent));
+    if (!can_place(spec.plane, spec.placement, spec.buffers.extent, spec.mode.extent)) {
         fail(ErrorCode::invalid, "the source must lie within the {} image, and the destination within the {} mode.",
              to_string(spec.buffers.extent), to_string(spec.mode.extent));
     }
@@ -106,6 +118,7 @@ std::vector<PresentMode> present_modes(const DisplayInfo& display, std::uint32_t
 }
 
 const PlaneFormat* find_format(const PlaneInfo& plane, Format format) {
+    if (format == Format::nv12) return plane.nv12 ? &*plane.nv12 : nullptr;
     const auto found = std::ranges::find(plane.formats, format, &PlaneFormat::format);
     return found == plane.formats.end() ? nullptr : &*found;
 }
@@ -114,15 +127,54 @@ std::vector<Mode> offered_modes(const DisplayInfo& display) {
     return display.fixed_mode ? std::vector{*display.fixed_mode} : display.modes;
 }
 
-bool can_place(const PlaneInfo& plane, const Placement& placement, Extent image, Extent screen) {
-    return plane.transforms.has(placement.transform) && contains(image, placement.source) &&
-           contains(screen, placement.destination);
+bool can_place(std::size_t plane, const Placement& placement, Extent image, Extent screen) {
+    const Rect& to = placement.destination;
+    if (plane == cursor_plane) return placement.source == Rect{0, 0, image} && to.extent == image && within(screen, to);
+    return contains(image, placement.source) && contains(screen, to);
+}
+
+void validate_import(const BufferLayout& layout, const SwapchainSpec& spec, const DisplayInfo& display) {
+    const std::string_view format = describe(spec.buffers.format).name;
+    if (layout.extent != spec.buffers.extent || layout.format != spec.buffers.format) {
+        fail(ErrorCode::invalid, "the buffer is {} {}, and the swapchain {} {}. Make a swapchain that matches.",
+             to_string(layout.extent), describe(layout.format).name, to_string(spec.buffers.extent), format);
+    }
+    const PlaneInfo* plane = display.plane(spec.plane);
+    const PlaneFormat* entry = plane != nullptr ? find_format(*plane, layout.format) : nullptr;
+    if (entry == nullptr || std::ranges::count(entry->modifiers, layout.modifier) == 0) {
+        fail(ErrorCode::unsupported, "{} cannot scan out {} with modifier {:#x}. See `dispctl planes`.", display.name,
+             format, layout.modifier);
+    }
+    const std::size_t least = layout.format == Format::nv12 ? 2 : 1;
+    const std::size_t most = layout.modifier == linear_modifier ? least : max_memory_planes;
+    if (layout.planes.size() < least || layout.planes.size() > most)
+        fail(ErrorCode::invalid, "this {} buffer cannot have {} memory planes. Give {}.", format, layout.planes.size(),
+             least);
+}
+
+void require_fit(const BufferLayout& layout) {
+    const std::uint64_t row = std::uint64_t{layout.extent.width} * describe(layout.format).bytes_per_pixel;
+    for (std::size_t index = 0; index < layout.planes.size(); ++index) {
+        const auto [offset, pitch] = layout.planes[index];
+        const std::uint64_t rows = layout.extent.height / (index + 1);
+        // Only the driver knows how large any other layout is.
+        const bool linear = layout.modifier == linear_modifier;
+        if (linear && pitch < row)
+            fail(ErrorCode::invalid, "a row of {} bytes does not fit in the buffer's pitch of {}.", row, pitch);
+        if (const std::uint64_t end = offset + (linear ? (rows - 1) * pitch + row : 1); end > layout.bytes) {
+            fail(ErrorCode::invalid,
+                 "memory plane {} ends at byte {}, and the buffer has {}. Check its offset and pitch.", index, end,
+                 layout.bytes);
+        }
+    }
+    if (layout.format == Format::nv12 && layout.planes[1].offset < layout.planes[0].offset)
+        fail(ErrorCode::unsupported, "the buffer's chroma lies before its luma. Put it after.");
 }
 
 std::uint64_t bytes_needed(const SwapchainSpec& spec) {
     const BufferRequest& buffers = spec.buffers;
     const std::uint64_t row = std::max(buffers.pitch, buffers.extent.width * describe(buffers.format).bytes_per_pixel);
-    const std::uint64_t each = std::max(row * buffers.extent.height, buffers.min_bytes);
+    const std::uint64_t each = std::max(row * rows_of(buffers.format, buffers.extent.height), buffers.min_bytes);
     const std::uint64_t backdrop =
         spec.plane == 0 ? 0 : std::uint64_t{4} * spec.mode.extent.width * spec.mode.extent.height;
     return std::min(each, std::uint64_t{1} << 48U) * spec.image_count + backdrop;  // Capped so that sums cannot wrap.
@@ -133,14 +185,16 @@ void validate(const SwapchainSpec& spec, const DisplayInfo& display) {
         fail(ErrorCode::busy, "{} has no CRTC left for {}. Unplug or turn off another display of that card.",
              display.card, display.name);
     }
-    if (spec.plane >= display.planes.size()) {
+    const PlaneInfo* plane = display.plane(spec.plane);
+    if (plane == nullptr) {
         fail(ErrorCode::invalid, "{} has no plane {}. See `dispctl planes`.", display.name, spec.plane);
     }
     validate_images(spec);
     validate_mode(spec.mode, display);
     validate_present_modes(spec, display);
-    validate_buffers(spec.buffers, display, display.planes[spec.plane]);
-    validate_plane(spec, display, display.planes[spec.plane]);
+    validate_buffers(spec.buffers, display, *plane);
+    if (spec.buffers.format == Format::nv12) validate_nv12(spec, display, *plane);
+    validate_plane(spec, display, *plane);
 }
 
 }  // namespace dispd

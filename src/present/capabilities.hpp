@@ -34,8 +34,13 @@ inline constexpr std::array shared_present_modes{PresentMode::shared_demand_refr
 /// The modes that apps may set: the fixed one alone, if there is one.
 [[nodiscard]] std::vector<Mode> offered_modes(const DisplayInfo& display);
 
-/// Whether the plane can be asked for this. Only a test commit can tell whether it will also scale.
-[[nodiscard]] bool can_place(const PlaneInfo& plane, const Placement& placement, Extent image, Extent screen);
+/// Whether the plane of this index can be asked to lie there. Only the cursor may hang over the screen's edge, and it
+/// takes whole images. Only a test commit can tell whether a plane will also scale.
+[[nodiscard]] bool can_place(std::size_t plane, const Placement& placement, Extent image, Extent screen);
+
+/// These two throw an Error unless a buffer that a client describes suits the swapchain, and lies within its `bytes`.
+void validate_import(const BufferLayout& layout, const SwapchainSpec& spec, const DisplayInfo& display);
+void require_fit(const BufferLayout& layout);
 
 /// An upper bound on the memory of all the buffers of a valid `spec`, but for the driver's padding.
 [[nodiscard]] std::uint64_t bytes_needed(const SwapchainSpec& spec);

@@ -6,12 +6,14 @@
 #include <vector>
 
 #include "base/flags.hpp"
+#include "present/format.hpp"
 #include "present/geometry.hpp"
 
 namespace dispd {
 
-/// The primary plane and up to eight overlays.
-inline constexpr std::size_t max_planes = 9;
+/// The index of the cursor plane, which comes after the primary plane and up to eight overlays.
+inline constexpr std::uint32_t cursor_plane = 9;
+inline constexpr std::size_t max_planes = cursor_plane + 1;
 
 /// How a pixel's alpha is read. Opaque images use a format without alpha, so every plane has that one.
 enum class Blend : std::uint8_t { opaque, premultiplied, coverage };
@@ -50,6 +52,9 @@ struct PlaneInfo {
     Flags<Transform> transforms{Transform::identity};
     Flags<Blend> blends{Blend::opaque};
     bool global_alpha = false;
+    std::optional<PlaneFormat> nv12;  ///< Not among `formats`, as clients of the first release do not know it.
+    Flags<Matrix> matrices;           ///< For NV12.
+    bool full_range = false;          ///< It takes that as well as the limited one.
     bool operator==(const PlaneInfo&) const = default;
 };
 
@@ -94,6 +99,9 @@ struct DisplayInfo {
     std::uint32_t max_margin = 0;
     bool paired_margins = false;  ///< Opposite margins must be equal.
 
+    std::optional<PlaneInfo> cursor;  ///< It lies above the other planes.
+    Extent cursor_extent;             ///< The one size of buffer that it is sure to take.
+
     // The service adds these from its settings.
     bool enabled = true;
     std::optional<Mode> fixed_mode;     ///< If set, the only mode that apps are offered.
@@ -104,6 +112,12 @@ struct DisplayInfo {
     bool old_service = false;
 
     bool operator==(const DisplayInfo&) const = default;
+
+    /// Null if there is none of that index.
+    [[nodiscard]] const PlaneInfo* plane(std::size_t index) const {
+        if (index == cursor_plane && cursor) return &*cursor;
+        return index < planes.size() ? &planes[index] : nullptr;
+    }
 };
 
 /// CTA-861 static metadata, in the units of the wire.

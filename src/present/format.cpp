@@ -31,6 +31,7 @@ constexpr std::array<FormatInfo, 16> format_table{{
     {bgr565,        "BGR565",        2,    {0, 5},   {5, 6},   {11, 5},  {},       false, bgr565,        bgr565},
 }};
 // clang-format on
+constexpr FormatInfo nv12_info{nv12, "NV12", 1, {}, {}, {}, {}, false, nv12, nv12};
 
 }  // namespace
 
@@ -39,6 +40,7 @@ std::span<const FormatInfo> all_formats() {
 }
 
 const FormatInfo* find_format(std::uint32_t fourcc) {
+    if (static_cast<Format>(fourcc) == nv12) return &nv12_info;
     const auto* found = std::ranges::find(format_table, static_cast<Format>(fourcc), &FormatInfo::format);
     return found == format_table.end() ? nullptr : found;
 }

@@ -118,7 +118,12 @@ void FrameQueue::pass_damage_on(Position frame) {
     const auto heir = std::ranges::find(frame + 1, frames_.end(), false, &Frame::replaced);
     if (heir == frames_.end() || !heir->request.damage) return;
     if (frame->request.damage && frame->swapchain == heir->swapchain) {
-        heir->request.damage = bounds(*heir->request.damage, *frame->request.damage);
+        FrameRequest& to = heir->request;
+        const FrameRequest& from = frame->request;
+        if (to.clips.empty()) to.clips.add(*to.damage);
+        if (from.clips.empty()) to.clips.add(*from.damage);
+        for (const Rect clip : from.clips.rects()) to.clips.add(clip);
+        to.damage = bounds(*to.damage, *from.damage);
     } else {
         heir->request.damage.reset();
     }

@@ -19,9 +19,9 @@ std::uint32_t scaled(std::uint64_t length, std::uint64_t numerator, std::uint64_
 
 std::pair<std::int32_t, std::uint32_t> rescaled_span(std::int32_t start, std::uint32_t length, std::uint32_t from,
                                                      std::uint32_t to) {
-    const std::uint64_t first = static_cast<std::uint64_t>(start) * to / from;
-    const std::uint64_t end = (static_cast<std::uint64_t>(start) + length) * to / from;
-    return {static_cast<std::int32_t>(first), static_cast<std::uint32_t>(std::max<std::uint64_t>(end - first, 1))};
+    const std::int64_t first = std::int64_t{start} * to / from;
+    const std::int64_t end = (std::int64_t{start} + length) * to / from;
+    return {static_cast<std::int32_t>(first), static_cast<std::uint32_t>(std::max<std::int64_t>(end - first, 1))};
 }
 
 }  // namespace
@@ -71,6 +71,15 @@ Rect bounds(Rect a, Rect b) {
     return {x, y, {static_cast<std::uint32_t>(right - x), static_cast<std::uint32_t>(bottom - y)}};
 }
 
+std::optional<Rect> within(Extent whole, Rect part) {
+    const std::int32_t x = std::max(part.x, 0);
+    const std::int32_t y = std::max(part.y, 0);
+    const std::int64_t right = std::min<std::int64_t>(std::int64_t{part.x} + part.extent.width, whole.width);
+    const std::int64_t bottom = std::min<std::int64_t>(std::int64_t{part.y} + part.extent.height, whole.height);
+    if (right <= x || bottom <= y) return {};
+    return Rect{x, y, {static_cast<std::uint32_t>(right - x), static_cast<std::uint32_t>(bottom - y)}};
+}
+
 Placement place(Extent image, Transform transform, Extent screen) {
     return {{0, 0, image}, transform, fit(transformed(image, transform), screen)};
 }
@@ -83,6 +92,16 @@ Rect rescaled(Rect part, Extent whole, Rect area) {
     const auto [x, width] = rescaled_span(part.x, part.extent.width, whole.width, area.extent.width);
     const auto [y, height] = rescaled_span(part.y, part.extent.height, whole.height, area.extent.height);
     return {area.x + x, area.y + y, {width, height}};
+}
+
+Placement cropped(const Placement& placement, Extent screen) {
+    const auto& [source, transform, destination] = placement;
+    const Rect seen = within(screen, destination).value();
+    const Extent turned = transformed(source.extent, transform);
+    const Rect part =
+        rescaled({seen.x - destination.x, seen.y - destination.y, seen.extent}, destination.extent, {0, 0, turned});
+    const Rect kept = transformed(part, turned, inverse(transform));
+    return {{source.x + kept.x, source.y + kept.y, kept.extent}, transform, seen};
 }
 
 Placement mirrored(const Placement& placement, Extent from, Transform transform, Extent to) {

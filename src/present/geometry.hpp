@@ -4,6 +4,7 @@
 #include <dispd/types.hpp>
 
 #include <array>
+#include <optional>
 
 namespace dispd {
 
@@ -51,6 +52,9 @@ inline constexpr std::array all_transforms{
 /// The smallest rectangle that covers both.
 [[nodiscard]] Rect bounds(Rect a, Rect b);
 
+/// What of `part` lies within `whole`, if anything.
+[[nodiscard]] std::optional<Rect> within(Extent whole, Rect part);
+
 /// How an image reaches the screen: `source` is cut from it, transformed, and stretched over `destination`.
 struct Placement {
     Rect source;
@@ -64,6 +68,8 @@ struct Placement {
 [[nodiscard]] bool scales(const Placement& placement);
 /// Scales a part of an image of size `whole` as that is stretched over `area`. It keeps at least a pixel.
 [[nodiscard]] Rect rescaled(Rect part, Extent whole, Rect area);
+/// Without what falls outside the screen. Some of it must not.
+[[nodiscard]] Placement cropped(const Placement& placement, Extent screen);
 /// Where a plane of a screen of size `from` lands when all that screen is transformed, and fitted to size `to`.
 [[nodiscard]] Placement mirrored(const Placement& placement, Extent from, Transform transform, Extent to);
 

@@ -1,12 +1,15 @@
 // What a client asks of a swapchain, and what it is told about its frames.
 #pragma once
 
+#include "present/clips.hpp"
 #include "present/display.hpp"
 
 namespace dispd {
 
 inline constexpr std::uint32_t min_images = 2;
 inline constexpr std::uint32_t max_images = 16;
+/// A swapchain can take in this many buffers that others have made. Their indices follow those of its own images.
+inline constexpr std::uint32_t max_imports = 32;
 inline constexpr std::size_t max_memory_planes = 4;
 
 enum class SwapchainId : std::uint32_t {};
@@ -45,7 +48,7 @@ struct BufferLayout {
 
 struct SwapchainSpec {
     std::string display;
-    std::uint32_t plane = 0;  ///< An index into DisplayInfo::planes.
+    std::uint32_t plane = 0;  ///< As DisplayInfo::plane() takes it.
     Mode mode;                ///< One of the display's own.
     BufferRequest buffers;
     std::uint32_t image_count = min_images;
@@ -66,6 +69,8 @@ struct SwapchainSpec {
     bool takes_over = false;                    ///< It may cover another app of the same user.
     Time since;  ///< Of the app's first swapchain, which keeps its place among such apps when it makes another.
 
+    Encoding encoding;  ///< Of NV12.
+
     /// Whether it has one image, which stays the client's while it is on screen.
     [[nodiscard]] bool shares_image() const {
         return present_modes.has(PresentMode::shared_demand_refresh) ||
@@ -84,6 +89,7 @@ struct FrameRequest {
     std::optional<Placement> placement;  ///< Takes the place of the swapchain's, for this frame.
     /// Like `not_before`, but counted from when the swapchain's previous frame appeared. The first frame ignores it.
     std::optional<Duration> after_previous;
+    Clips clips;  ///< The parts of `damage` that have changed. Empty means all of it.
 };
 
 enum class Outcome : std::uint8_t {

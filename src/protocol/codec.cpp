@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "present/format.hpp"
+#include "present/modes.hpp"
 #include "protocol/fields.hpp"
 
 namespace dispd::protocol {
@@ -46,6 +47,11 @@ public:
     void write(const std::optional<T>& value) {
         write(value.has_value());
         if (value) write(*value);
+    }
+
+    void write(const Clips& clips) {
+        write(static_cast<std::uint32_t>(clips.rects().size()));
+        for (const Rect& rect : clips.rects()) write(rect);
     }
 
     void write(const Struct auto& value) {
@@ -113,6 +119,15 @@ public:
     template <typename T>
     void read(std::optional<T>& value) {
         if (number<std::uint8_t>() != 0) read(value.emplace());
+    }
+
+    void read(Clips& clips) {
+        for (auto count = number<std::uint32_t>(); count > 0; --count) {
+            Rect rect;
+            read(rect);
+            if (!contains({max_side, max_side}, rect)) malformed("a clip is out of range");
+            clips.add(rect);
+        }
     }
 
     void read(Struct auto& value) {

@@ -26,14 +26,17 @@ auto fields(Is<Vblank> auto& v) { return std::tie(v.counter, v.time); }
 auto fields(Is<Rect> auto& v) { return std::tie(v.x, v.y, v.extent); }
 auto fields(Is<Placement> auto& v) { return std::tie(v.source, v.transform, v.destination); }
 auto fields(Is<PlaneFormat> auto& v) { return std::tie(v.format, v.modifiers); }
-auto fields(Is<PlaneInfo> auto& v) { return std::tie(v.id, v.formats, v.transforms, v.blends, v.global_alpha); }
+auto fields(Is<PlaneInfo> auto& v) {
+    return std::tie(v.id, v.formats, v.transforms, v.blends, v.global_alpha, v.nv12, v.matrices, v.full_range);
+}
+auto fields(Is<Encoding> auto& v) { return std::tie(v.matrix, v.full_range); }
 auto fields(Is<Monitor> auto& v) { return std::tie(v.vendor, v.name, v.size_mm, v.hdr10); }
 auto fields(Is<InterlacedMode> auto& v) { return std::tie(v.mode, v.has_twin, v.preferred); }
 auto fields(Is<DisplayInfo> auto& v) {
     return std::tie(v.name, v.card, v.driver, v.connector_id, v.connected, v.monitor, v.modes, v.planes, v.max_extent,
                     v.rotation, v.vblank_source, v.tearing, v.dma_buf, v.vrr, v.hdr10, v.enabled, v.fixed_mode,
                     v.rotation_serial, v.uncached, v.prominence, v.interlaced, v.rgb_range, v.max_margin,
-                    v.paired_margins, v.mirror_of);
+                    v.paired_margins, v.mirror_of, v.cursor, v.cursor_extent);
 }
 auto fields(Is<HdrMetadata::Chromaticity> auto& v) { return std::tie(v.x, v.y); }
 auto fields(Is<HdrMetadata> auto& v) {
@@ -46,10 +49,10 @@ auto fields(Is<BufferLayout> auto& v) { return std::tie(v.extent, v.format, v.mo
 auto fields(Is<SwapchainSpec> auto& v) {
     return std::tie(v.display, v.plane, v.mode, v.buffers, v.image_count, v.placement, v.blend, v.global_alpha,
                     v.present_modes, v.pace, v.hdr10, v.vrr, v.path, v.path_reason, v.has_fallback, v.rotation_serial,
-                    v.interlaced, v.follows_monitor, v.takes_over, v.since);
+                    v.interlaced, v.follows_monitor, v.takes_over, v.since, v.encoding);
 }
 auto fields(Is<FrameRequest> auto& v) {
-    return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement, v.after_previous);
+    return std::tie(v.image, v.mode, v.id, v.presented, v.not_before, v.damage, v.placement, v.after_previous, v.clips);
 }
 auto fields(Is<FrameResult> auto& v) {
     return std::tie(v.id, v.outcome, v.presented, v.ready, v.committed, v.finished, v.vblank);
@@ -59,7 +62,7 @@ auto fields(Is<FrameCounts> auto& v) {
 }
 auto fields(Is<SwapchainStatus> auto& v) {
     return std::tie(v.id, v.app, v.pid, v.uid, v.plane, v.extent, v.format, v.modifier, v.image_count, v.present_mode,
-                    v.pace, v.path, v.path_reason, v.retired, v.queue_depth, v.frames, v.covered);
+                    v.pace, v.path, v.path_reason, v.retired, v.queue_depth, v.frames, v.covered, v.mode);
 }
 auto fields(Is<DisplayStatus> auto& v) {
     return std::tie(v.name, v.state, v.mode, v.vrr, v.hdr10, v.vblank, v.vblank_source, v.frames, v.misses, v.modesets,
@@ -84,6 +87,8 @@ auto fields(Is<Configure> auto& v) { return std::tie(v.display, v.key, v.value);
 auto fields(Is<Claim> auto& v) { return std::tie(v.display); }
 auto fields(Is<Release> auto& v) { return std::tie(v.display); }
 auto fields(Is<Borrow> auto& v) { return std::tie(v.display, v.app, v.pid); }
+auto fields(Is<Import> auto& v) { return std::tie(v.swapchain, v.image, v.layout); }
+auto fields(Is<Forget> auto& v) { return std::tie(v.swapchain, v.image); }
 
 auto fields(Is<Failure> auto& v) { return std::tie(v.code, v.message); }
 auto fields(Is<Welcome> auto& v) { return std::tie(v.protocol, v.release, v.pid, v.in_app, v.is_virtual, v.revision); }
@@ -115,6 +120,7 @@ inline constexpr std::tuple last_values{PresentMode::shared_continuous_refresh,
                                         Outcome::unseen,
                                         SwapchainState::lost,
                                         DisplayState::failing,
-                                        Prominence::headset};
+                                        Prominence::headset,
+                                        Matrix::bt2020};
 
 }  // namespace dispd::protocol

@@ -17,7 +17,7 @@ inline constexpr std::uint32_t version = 1;
 /// Counts the releases that have added values to an enum. A reader refuses a value that it does not know, so each side
 /// tells its revision in the greeting, and is sent nothing newer.
 ///
-///     1    VblankSource::flips, PresentMode::fifo_latest_ready and the two shared modes
+///     1    VblankSource::flips, PresentMode::fifo_latest_ready, the two shared modes, and Format::nv12
 inline constexpr std::uint32_t latest_revision = 1;
 
 enum class Handle : std::uint32_t {};
@@ -100,9 +100,22 @@ struct Borrow {
 /// Ends all that the client holds. The reply waits until any console that this brings back is on screen.
 struct Leave {};
 
+/// Carries a dma-buf, which becomes one of the swapchain's images if the driver can show it. `image` is the next index,
+/// or one that has been forgotten.
+struct Import {
+    Handle swapchain{};
+    std::uint32_t image = 0;
+    BufferLayout layout;
+};
+/// Lets go of an imported image that the client has.
+struct Forget {
+    Handle swapchain{};
+    std::uint32_t image = 0;
+};
+
 using Request = std::variant<Hello, ListDisplays, DescribeDisplay, GetStatus, CreateSwapchain, Present, SetHdrMetadata,
                              RetireSwapchain, DestroySwapchain, WatchVblank, UnwatchVblank, SetTracing, TakeScreenshot,
-                             SetPower, Configure, Claim, Release, Borrow, Leave>;
+                             SetPower, Configure, Claim, Release, Borrow, Leave, Import, Forget>;
 
 /// With serial 0, it says why the service is about to hang up.
 struct Failure {

@@ -20,7 +20,10 @@ Event in_terms_of(std::uint32_t revision, Event event) {
     if (auto* traced = std::get_if<Traced>(&event)) to_first_revision(traced->mode);
     if (auto* status = std::get_if<DisplayStatus>(&event)) {
         to_first_revision(status->vblank_source);
-        for (SwapchainStatus& swapchain : status->swapchains) to_first_revision(swapchain.present_mode);
+        for (SwapchainStatus& swapchain : status->swapchains) {
+            to_first_revision(swapchain.present_mode);
+            if (swapchain.format == Format::nv12) swapchain.format = Format::xrgb8888;
+        }
     }
     return event;
 }

@@ -32,6 +32,7 @@ struct SwapchainStatus {
     std::uint32_t queue_depth = 0;
     FrameCounts frames;
     bool covered = false;  ///< Another app has the screen.
+    std::optional<Mode> mode;
 };
 
 enum class DisplayState : std::uint8_t {

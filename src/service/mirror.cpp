@@ -64,6 +64,7 @@ std::shared_ptr<Chain> Mirror::shareable_chain() const {
     for (const auto& chain : from->stage().planes()[0].chains()) {
         if (chain->id() != image->swapchain || chain->buffers().images[image->image] != scene.planes[0].buffer)
             continue;
+        if (chain->has_imports() || chain->layout().format == Format::nv12) break;
         if (chain->spec().shares_image() || (may_tear(chain->spec()) && from->info().tearing == Tearing::copy)) break;
         const bool keeps_up = reflection(scene).mode.refresh.value >= scene.mode.refresh.value / 100 * 99;
         if ((chain->spec().image_count >= 3 && keeps_up) || from->info().uncached || !chain->can_copy()) return chain;

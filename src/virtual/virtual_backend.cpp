@@ -11,6 +11,10 @@ DisplayInfo virtual_display(unsigned number, Mode mode) {
     for (const FormatInfo& format : all_formats()) plane.formats.push_back({format.format, {linear_modifier}});
     for (const Transform transform : all_transforms) plane.transforms.add(transform);
 
+    plane.nv12 = PlaneFormat{Format::nv12, {linear_modifier}};
+    plane.matrices = {Matrix::bt709, Matrix::bt601, Matrix::bt2020};
+    plane.full_range = true;
+
     const auto at_96_dpi = [](std::uint32_t pixels) { return pixels * 254 / 960; };
     DisplayInfo display{
         .name = formatted("Virtual-{}", number),
@@ -31,6 +35,10 @@ DisplayInfo virtual_display(unsigned number, Mode mode) {
         plane.id = number * 10 + index;
         display.planes.push_back(plane);
     }
+    display.cursor = PlaneInfo{.id = number * 10 + cursor_plane,
+                               .formats = {{Format::argb8888, {linear_modifier}}},
+                               .blends = {Blend::opaque, Blend::premultiplied}};
+    display.cursor_extent = {64, 64};
     return display;
 }
 

@@ -1,7 +1,11 @@
+#include <linux/magic.h>
+#include <sys/vfs.h>
+
 #include <algorithm>
 
 #include "base/error.hpp"
 #include "base/memory.hpp"
+#include "device/scene.hpp"
 #include "present/capabilities.hpp"
 #include "present/format.hpp"
 #include "present/modes.hpp"
@@ -15,17 +19,26 @@ public:
     explicit VirtualBuffer(BufferLayout layout)
         : layout_(std::move(layout)),
           fd_(create_shared_memory("dispd-image", layout_.bytes)),
-          mapping_(fd_.get(), layout_.bytes, Access::read_write) {}
+          mapping_(fd_.get(), layout_.bytes, Access::read_write),
+          pixels_(mapping_.bytes()) {
+        blacken_chroma(pixels_, layout_);
+    }
+
+    VirtualBuffer(UniqueFd imported, BufferLayout layout)
+        : layout_(std::move(layout)), fd_(std::move(imported)), mapping_(fd_.get(), layout_.bytes, Access::read) {}
 
     [[nodiscard]] const BufferLayout& layout() const override { return layout_; }
     [[nodiscard]] int fd() const override { return fd_.get(); }
-    [[nodiscard]] std::span<std::byte> pixels() override { return mapping_.bytes(); }
-    void read(const Reader& reader) override { reader(mapping_.bytes(), layout_.planes.front().pitch); }
+    [[nodiscard]] std::span<std::byte> pixels() override { return pixels_; }
+    void read(const Reader& reader) override {
+        reader(mapping_.bytes().subspan(layout_.planes[0].offset), layout_.planes[0].pitch);
+    }
 
 private:
     BufferLayout layout_;
     UniqueFd fd_;
     Mapping mapping_;
+    std::span<std::byte> pixels_;
 };
 
 class VirtualAllocator final : public Allocator {
@@ -40,10 +53,24 @@ public:
         const auto round_up = [](auto value, auto step) { return (value + step - 1) / step * step; };
         const std::uint32_t row = request.extent.width * describe(request.format).bytes_per_pixel;
         const std::uint32_t pitch = request.pitch != 0 ? request.pitch : round_up(row, 64U);
-        const std::uint64_t bytes = std::max(std::uint64_t{pitch} * request.extent.height, request.min_bytes);
+        const std::uint64_t bytes =
+            std::max(std::uint64_t{pitch} * rows_of(request.format, request.extent.height), request.min_bytes);
         const auto page = static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
         return std::make_shared<VirtualBuffer>(
-            BufferLayout{request.extent, request.format, linear_modifier, round_up(bytes, page), {{0, pitch}}});
+            BufferLayout{request.extent, request.format, linear_modifier, round_up(bytes, page),
+                         linear_planes(request.format, request.extent.height, pitch)});
+    }
+
+    [[nodiscard]] std::shared_ptr<Buffer> import(UniqueFd memory, BufferLayout layout) override {
+        // Memory that shrinks under a mapping would kill its reader.
+        const int seals = fcntl(memory.get(), F_GET_SEALS);
+        struct statfs kind{};
+        if (seals >= 0 ? (seals & F_SEAL_SHRINK) == 0
+                       : fstatfs(memory.get(), &kind) != 0 || kind.f_type != DMA_BUF_MAGIC)
+            fail(ErrorCode::invalid, "the descriptor is not a dma-buf. Pass one, or a memfd with F_SEAL_SHRINK.");
+        layout.bytes = static_cast<std::uint64_t>(std::max<off_t>(lseek(memory.get(), 0, SEEK_END), 0));
+        require_fit(layout);
+        return std::make_shared<VirtualBuffer>(std::move(memory), std::move(layout));
     }
 
 private:
@@ -136,8 +163,10 @@ std::error_code VirtualOutput::check(const Scene& scene) const {
         const PlaneState& state = scene.planes[index];
         if (!state.buffer) continue;
         const BufferLayout& layout = state.buffer->layout();
-        if (index >= info_.planes.size() || find_format(info_.planes[index], layout.format) == nullptr ||
-            !can_place(info_.planes[index], state.placement, layout.extent, scene.mode.extent)) {
+        const PlaneInfo* plane = info_.plane(index);
+        if (plane == nullptr || find_format(*plane, layout.format) == nullptr ||
+            !plane->transforms.has(state.placement.transform) ||
+            !can_place(index, state.placement, layout.extent, scene.mode.extent)) {
             return refusal();
         }
         if (faults_.cannot_scale && scales(state.placement)) return refusal(faults_.scaling_error);

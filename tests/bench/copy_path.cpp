@@ -17,7 +17,7 @@ namespace {
 struct Setting {
     const char* path;
     const char* rotate = "0";
-    std::uint32_t thirds = 3;  ///< The image's size, in thirds of the mode's.
+    std::uint32_t halves = 2;  ///< The image's size, in halves of the mode's.
 };
 
 VkExtent2D size_of(const benchmark::State& state) {
@@ -52,7 +52,7 @@ void present(benchmark::State& state, Setting setting) {
     const vkapp::Instance instance("bench_copy_path");
     vkapp::Display display = vkapp::choose_display(instance);
     VkExtent2D& extent = display.mode.parameters.visibleRegion;
-    extent = {extent.width * setting.thirds / 3, extent.height * setting.thirds / 3};
+    extent = {extent.width * setting.halves / 2, extent.height * setting.halves / 2};
     const auto surface = vkapp::create_surface(instance, display);
     const vkapp::Device device(instance, *surface, display.gpu);
     vkapp::Swapchain swapchain(device, {.present_mode = VK_PRESENT_MODE_MAILBOX_KHR, .image_count = 3});
@@ -79,7 +79,7 @@ BENCHMARK(plain_memcpy)->Apply(at_both_sizes);
 BENCHMARK_CAPTURE(present, none, Setting{"host-memory"})->Apply(at_both_sizes);
 BENCHMARK_CAPTURE(present, copy, Setting{"copy"})->Apply(at_both_sizes);
 BENCHMARK_CAPTURE(present, rotate_90, Setting{"copy", "90"})->Apply(at_both_sizes);
-BENCHMARK_CAPTURE(present, scale, Setting{"copy", "0", 2})->Apply(at_both_sizes);
+BENCHMARK_CAPTURE(present, scale, Setting{"copy", "0", 1})->Apply(at_both_sizes);
 
 }  // namespace
 

@@ -85,7 +85,6 @@ stop_and_resume() {
   press ctrl z
   prompted 2
   note_the_end
-  dispctl status >status
   type_line fg
   pause 0.5
   snapshot resumed

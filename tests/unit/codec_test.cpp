@@ -40,13 +40,14 @@ TEST(Codec, WireFormatIsFixed) {
     EXPECT_EQ(in_hex(encoded(protocol::Request(present))),
               "0500"
               "00000000"
-              "21000000"
+              "25000000"
               "02000000"
-              "19000000"
+              "1d000000"
               "01000000"
               "02"
               "0300000000000000"
               "0400000000000000"
+              "00000000"
               "00000000");
     // The first release's, which ends a field sooner.
     auto shorter = encoded(protocol::Request(present));

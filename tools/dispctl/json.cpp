@@ -33,7 +33,8 @@ Json plane_json(const PlaneInfo& plane) {
             {"transforms", transform_names(plane)},
             {"blends", blend_names(plane)},
             {"global_alpha", plane.global_alpha},
-            {"formats", array_of(plane.formats, format)}};
+            {"formats", array_of(plane.formats, format)},
+            {"nv12_modifiers", array_of(plane.nv12.value_or(PlaneFormat()).modifiers, modifier_name)}};
 }
 
 Json counts_json(const FrameCounts& frames) {
@@ -157,7 +158,8 @@ std::string capabilities(const std::vector<DisplayInfo>& displays) {
 }
 
 Json plane_fields(const DisplayInfo& display) {
-    return {{"planes", array_of(display.planes, plane_json)}};
+    return {{"planes", array_of(display.planes, plane_json)},
+            {"cursor", display.cursor ? extent_json(display.cursor_extent) : Json()}};
 }
 
 std::string planes(const std::vector<DisplayInfo>& displays) {

@@ -13,7 +13,7 @@ namespace {
 BufferRequest narrowed(const SwapchainSpec& spec, const Display& display) {
     BufferRequest request = spec.buffers;
     if (request.modifiers.empty()) return request;
-    const auto& usable = find_format(display.info().planes[spec.plane], request.format)->modifiers;
+    const auto& usable = find_format(*display.info().plane(spec.plane), request.format)->modifiers;
     std::erase_if(request.modifiers, [&](std::uint64_t modifier) {
         // Linear buffers can tear on any display that offers to, by a copy if not by a flip.
         return std::ranges::count(usable, modifier) == 0 ||

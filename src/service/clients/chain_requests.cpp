@@ -9,9 +9,7 @@
 
 namespace dispd::service {
 
-void ChainRequests::check_quota(const SwapchainSpec& spec) const {
-    std::size_t images = spec.image_count;
-    std::uint64_t bytes = bytes_needed(spec);
+void ChainRequests::check_quota(std::size_t images, std::uint64_t bytes) const {
     for (const auto& [handle, held] : chains_) {
         images += held.images;
         bytes += held.bytes;
@@ -33,7 +31,7 @@ Reply ChainRequests::handle(protocol::CreateSwapchain& request, Call& call) {
     spec.path_reason.resize(std::min(spec.path_reason.size(), protocol::max_reason_bytes));
     const auto display = hub_.display(spec.display);
     display->check(spec, caller_.peer());
-    check_quota(spec);
+    check_quota(spec.image_count, bytes_needed(spec));
     const Making making{request, caller_.promise(call), display->claim(caller_.peer())};
     // The last app may have been started from another VT.
     if (caller_.peer().has_console()) hub_.attend(*caller_.peer().console);
@@ -97,6 +95,53 @@ Reply ChainRequests::handle(protocol::Present& request, Call& call) {
         Presenter& presenter = chains_[request.swapchain].display.lock()->apps().presenter_of(*chain);
         presenter.present(*chain, request.frame, std::move(call.fd));
     }
+    return protocol::Done{};
+}
+
+std::pair<std::shared_ptr<Chain>, std::shared_ptr<Display>> ChainRequests::importer(protocol::Handle handle) const {
+    auto chain = find(handle);
+    if (!chain || chain->failed()) fail(ErrorCode::lost, "the swapchain is out of date. Import into a new one.");
+    return {std::move(chain), chains_.at(handle).display.lock()};
+}
+
+Reply ChainRequests::handle(protocol::Import& request, Call& call) {
+    const auto [chain, display] = importer(request.swapchain);
+    if (!call.fd) fail(ErrorCode::invalid, "the buffer has no descriptor. Pass its dma-buf.");
+    chain->check_import(request.image);
+    validate_import(request.layout, chain->spec(), display->info());
+    check_quota(request.image == chain->buffers().images.size() ? 1 : 0, 0);
+    const auto memory = std::make_shared<UniqueFd>(std::move(call.fd));
+    run_job(
+        loop_,
+        [allocator = display->allocator(), memory, layout = request.layout] {
+            return allocator->import(std::move(*memory), layout);
+        },
+        [this, request, promise = caller_.promise(call)](auto& result) {
+            promise.proceed([&] { try_import(request, promise, result.take()); });
+        });
+    return {};
+}
+
+void ChainRequests::try_import(const protocol::Import& request, const Caller::Promise& promise,
+                               const std::shared_ptr<Buffer>& buffer) {
+    const auto adopt = [this, request, promise, buffer](std::error_code answer) {
+        promise.proceed([&] {
+            const auto [chain, display] = importer(request.swapchain);
+            if (asks_too_much(answer)) {
+                fail(ErrorCode::unsupported, "the driver of {} refuses to show this buffer: {}. Copy it into an image.",
+                     display->info().name, answer.message());
+            }
+            chain->import(request.image, buffer);
+            chains_.at(request.swapchain).images = static_cast<std::uint32_t>(chain->buffers().images.size());
+            promise.keep(protocol::Done{});
+        });
+    };
+    const auto [chain, display] = importer(request.swapchain);
+    display->try_out(*chain, adopt, buffer);
+}
+
+Reply ChainRequests::handle(protocol::Forget& request, Call& /*call*/) {
+    if (const auto chain = find(request.swapchain)) chain->forget(request.image);
     return protocol::Done{};
 }
 

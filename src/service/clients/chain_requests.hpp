@@ -13,6 +13,8 @@ public:
 
     Reply handle(protocol::CreateSwapchain& request, Call& call);
     Reply handle(protocol::Present& request, Call& call);
+    Reply handle(protocol::Import& request, Call& call);
+    Reply handle(protocol::Forget& request, Call& call);
     Reply handle(protocol::SetHdrMetadata& request, Call& call);
     Reply handle(protocol::RetireSwapchain& request, Call& call);
     Reply handle(protocol::DestroySwapchain& request, Call& call);
@@ -35,7 +37,11 @@ private:
         Display::Hold hold;
     };
 
-    void check_quota(const SwapchainSpec& spec) const;
+    void check_quota(std::size_t images, std::uint64_t bytes) const;
+    /// The swapchain that a buffer is being imported into. Throws `lost` if that is over.
+    [[nodiscard]] std::pair<std::shared_ptr<Chain>, std::shared_ptr<Display>> importer(protocol::Handle handle) const;
+    void try_import(const protocol::Import& request, const Caller::Promise& promise,
+                    const std::shared_ptr<Buffer>& buffer);
     /// Runs a step if the client is still there and still wants the swapchain.
     void proceed(const Making& making, const std::function<void(Held&, Display&)>& step);
     void try_out(const Making& making, Display& display, ChainBuffers buffers);

@@ -35,15 +35,46 @@ Chain::Chain(EventLoop& loop, Listener& client, protocol::Handle handle, Swapcha
       mode_(spec_.mode),
       vrr_(spec_.vrr),
       buffers_(std::move(buffers)),
-      images_(buffers_.images.size()),
       could_start_(loop.now()) {
-    for (std::uint32_t image = 0; image < images_.size(); ++image) {
-        images_[image].fence_watch = std::make_unique<FdWatch>(loop, [this, image] { fence_signalled(image); });
-    }
+    while (images_.size() < buffers_.images.size()) add_image();
     for (const PresentMode mode :
          spec_.shares_image() ? shared_present_modes : std::span<const PresentMode>(all_present_modes)) {
         if (!spec_.present_modes.has(latest_mode_)) latest_mode_ = mode;
     }
+}
+
+void Chain::add_image() {
+    const auto image = static_cast<std::uint32_t>(images_.size());
+    images_.push_back({.fence_watch = std::make_unique<FdWatch>(loop_, [this, image] { fence_signalled(image); })});
+}
+
+void Chain::check_import(std::uint32_t image) const {
+    // Tearing may draw over the image on screen.
+    if (may_tear(spec_) || spec_.shares_image())
+        dispd::fail(ErrorCode::unsupported, "an imported buffer cannot tear. Use fifo or mailbox.");
+    if (image >= spec_.image_count + max_imports)
+        dispd::fail(ErrorCode::limit, "a swapchain can import {} buffers. Forget one first.", max_imports);
+    if (image > images_.size() || (image < images_.size() && !images_[image].forgotten))
+        dispd::fail(ErrorCode::invalid, "an imported buffer cannot be image {}. Use the next index.", image);
+}
+
+void Chain::import(std::uint32_t image, std::shared_ptr<Buffer> buffer) {
+    check_import(image);
+    if (image == images_.size()) {
+        buffers_.images.resize(image + 1);
+        add_image();
+    }
+    buffers_.images[image] = std::move(buffer);
+    images_[image].with_client = true;
+    images_[image].forgotten = false;
+}
+
+void Chain::forget(std::uint32_t image) {
+    if (image < spec_.image_count || image >= images_.size() || !images_[image].with_client)
+        dispd::fail(ErrorCode::invalid, "image {} is not an imported one that the app has. Wait for it.", image);
+    buffers_.images[image] = buffers_.images[0];  // So that none is ever null.
+    images_[image].with_client = false;
+    images_[image].forgotten = true;
 }
 
 SwapchainStatus Chain::status() const {
@@ -61,7 +92,8 @@ SwapchainStatus Chain::status() const {
             .path = spec_.path,
             .path_reason = spec_.path_reason,
             .retired = !live(),
-            .frames = frames_};
+            .frames = frames_,
+            .mode = mode_};
 }
 
 void Chain::set_mode(Mode mode) {
@@ -83,7 +115,7 @@ PlaneState Chain::plane_state(const FrameRequest& frame) const {
     return {buffers_.images[frame.image], frame.placement.value_or(spec_.placement), spec_.blend, spec_.global_alpha,
             // Without damage, the device would find nothing new in the buffer that it is showing.
             spec_.shares_image() ? frame.damage.value_or(Rect{0, 0, layout().extent}) : frame.damage,
-            images_[frame.image].fence.get()};
+            images_[frame.image].fence.get(), spec_.encoding, frame.damage ? frame.clips : Clips()};
 }
 
 void Chain::fail(SwapchainState state) {
@@ -107,9 +139,8 @@ void Chain::check(const FrameRequest& frame) const {
         dispd::fail(ErrorCode::invalid, "the swapchain was not made for {}. Name that mode when creating it.",
                     name_of(frame.mode));
     }
-    if (const auto& placement = frame.placement; placement && !(placement->transform == spec_.placement.transform &&
-                                                                contains(spec_.buffers.extent, placement->source) &&
-                                                                contains(spec_.mode.extent, placement->destination))) {
+    if (frame.placement && (frame.placement->transform != spec_.placement.transform ||
+                            !can_place(spec_.plane, *frame.placement, spec_.buffers.extent, spec_.mode.extent))) {
         dispd::fail(ErrorCode::invalid,
                     "a frame must keep its swapchain's transform, and lie within the {} image and the {} mode.",
                     to_string(spec_.buffers.extent), to_string(spec_.mode.extent));
@@ -121,6 +152,8 @@ bool Chain::accept(const FrameRequest& frame, UniqueFd fence) {
     if (fence && spec_.shares_image()) {
         dispd::fail(ErrorCode::invalid, "a shared image takes no fence. Wait for its rendering, and then present it.");
     }
+    // Left to the kernel, a decoder's unfinished write would hold up the commit, and with it every plane.
+    if (!fence && frame.image >= spec_.image_count) fence = fence_of_writes(buffers_.images[frame.image]->fd());
     ImageState& image = images_[frame.image];
     const bool ready = !fence || signalled(fence.get());
     if (ready) {

@@ -75,6 +75,12 @@ public:
     /// Tells the client of a frame's end, and gives it an image back. Either may be missing.
     void report(const std::optional<FrameResult>& result, std::optional<std::uint32_t> image);
 
+    /// Throws Error unless an imported buffer can have this index.
+    void check_import(std::uint32_t image) const;
+    void import(std::uint32_t image, std::shared_ptr<Buffer> buffer);
+    void forget(std::uint32_t image);
+    [[nodiscard]] bool has_imports() const { return images_.size() > spec_.image_count; }
+
     /// While an image is pinned, it is neither changed nor given back.
     void pin(std::uint32_t image) { ++images_[image].pins; }
     void unpin(std::uint32_t image);
@@ -96,6 +102,7 @@ public:
 private:
     struct ImageState {
         bool with_client = true;
+        bool forgotten = false;
         unsigned pins = 0;
         bool free_when_unpinned = false;
         Time started;  ///< When the app could start drawing the frame that it holds.
@@ -103,6 +110,7 @@ private:
         std::unique_ptr<FdWatch> fence_watch;
     };
 
+    void add_image();
     void check(const FrameRequest& frame) const;
     void fence_signalled(std::uint32_t image);
     void copier_finished();

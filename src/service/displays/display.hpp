@@ -75,8 +75,9 @@ public:
     /// Whether a swapchain with such buffers can tear by async flips.
     [[nodiscard]] bool tears_by_flip(Format format, std::uint64_t modifier) const;
     /// Has the worker ask the driver whether it would show the chain's frames, and calls `done` with its answer.
-    void try_out(const Chain& chain, std::function<void(std::error_code)> done) {
-        trials_.try_chain(chain, std::move(done));
+    void try_out(const Chain& chain, std::function<void(std::error_code)> done,
+                 const std::shared_ptr<Buffer>& buffer = nullptr) {
+        trials_.try_chain(chain, std::move(done), buffer);
     }
     /// `answer` is that of try_out().
     void attach(const std::shared_ptr<Chain>& chain, std::error_code answer);

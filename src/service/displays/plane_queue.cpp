@@ -17,7 +17,7 @@ Chain* PlaneQueue::find(SwapchainId swapchain) const {
 
 void PlaneQueue::attach(std::shared_ptr<Chain> chain) {
     std::size_t frames = std::max(chain->spec().image_count, 2U);
-    for (const auto& other : chains_) frames += std::max(other->spec().image_count, 2U);
+    for (const auto& other : chains_) frames += std::max<std::size_t>(other->buffers().images.size(), 2);
     queue_.reserve(frames);
     chains_.push_back(std::move(chain));
 }
@@ -41,7 +41,9 @@ void PlaneQueue::present(Chain& chain, FrameRequest request, UniqueFd fence) {
     }
     if (request.not_before) request.not_before = std::clamp(*request.not_before, now, now + time_horizon);
     if (auto& interval = request.after_previous) interval = std::clamp(*interval, Duration(), time_horizon);
-    if (request.damage && !contains(chain.spec().buffers.extent, *request.damage)) request.damage.reset();
+    const auto is_inside = [&](Rect rect) { return contains(chain.spec().buffers.extent, rect); };
+    if (request.damage && !is_inside(*request.damage)) request.damage.reset();
+    if (!std::ranges::all_of(request.clips.rects(), is_inside)) request.clips = {};
 
     Frame frame{chain.id(), request};
     if (chain.accept(request, std::move(fence))) frame.ready = now;

@@ -223,6 +223,7 @@ void Presenter::advance(const FlipPlan& plan) {
     if (life_.state() != DisplayLife::State::showing) {
         for (PlaneState& plane : scene.planes) {
             if (plane.damage) plane.damage = Rect{0, 0, plane.buffer->layout().extent};
+            plane.clips = {};
         }
     }
     commit(scene, Flip::at_vblank, &plan);

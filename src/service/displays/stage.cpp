@@ -125,7 +125,9 @@ void Stage::fit(bool vrr, const Tuning& tuning) {
             scene.mode = mode;
             scene.tuning = tuning_for(mode, primary != nullptr ? primary->spec().interlaced : scene.tuning.interlaced);
             if (!info_.hdr10) scene.hdr.reset();
-            for (std::size_t index = info_.planes.size(); index < max_planes; ++index) scene.planes[index] = {};
+            for (std::size_t index = 0; index < max_planes; ++index) {
+                if (info_.plane(index) == nullptr) scene.planes[index] = {};
+            }
         }
         scene.vrr = varies_refresh(primary);
     });

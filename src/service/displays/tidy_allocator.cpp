@@ -11,7 +11,15 @@ public:
         : allocator_(std::move(allocator)), loop_(std::move(loop)) {}
 
     [[nodiscard]] std::shared_ptr<Buffer> allocate(const BufferRequest& request) override {
-        std::shared_ptr<Buffer> buffer = allocator_->allocate(request);
+        return tidy(allocator_->allocate(request));
+    }
+
+    [[nodiscard]] std::shared_ptr<Buffer> import(UniqueFd memory, BufferLayout layout) override {
+        return tidy(allocator_->import(std::move(memory), std::move(layout)));
+    }
+
+private:
+    [[nodiscard]] std::shared_ptr<Buffer> tidy(std::shared_ptr<Buffer> buffer) const {
         Buffer* const address = buffer.get();
         return {address, [owner = std::move(buffer), weak = loop_, thread = thread_](Buffer*) mutable {
                     const auto loop = std::this_thread::get_id() == thread ? weak.lock() : nullptr;
@@ -19,7 +27,6 @@ public:
                 }};
     }
 
-private:
     std::shared_ptr<Allocator> allocator_;
     std::weak_ptr<EventLoop> loop_;
     std::thread::id thread_ = std::this_thread::get_id();

@@ -9,7 +9,8 @@ bool Trials::possible() const {
     return info_.connected && apps_.front().life().claimed() && !output_.suspended();
 }
 
-void Trials::try_chain(const Chain& chain, std::function<void(std::error_code)> done) {
+void Trials::try_chain(const Chain& chain, std::function<void(std::error_code)> done,
+                       const std::shared_ptr<Buffer>& buffer) {
     struct Answer {
         std::error_code error;
         bool without_vrr = false;
@@ -19,6 +20,7 @@ void Trials::try_chain(const Chain& chain, std::function<void(std::error_code)> 
         return;
     }
     Scene scene = apps_.presenter_of(chain).stage().scene_with(chain);
+    if (buffer) scene.planes[chain.spec().plane].buffer = buffer;
     const Output::Trial as_asked = output_.trial(scene);
     const Output::Trial next_best = std::exchange(scene.vrr, false) ? output_.trial(scene) : nullptr;
     run_job(

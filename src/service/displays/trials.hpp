@@ -12,8 +12,9 @@ public:
         : loop_(loop), output_(output), info_(info), apps_(apps) {}
 
     [[nodiscard]] bool possible() const;
-    /// Of a chain's frames. `done` runs in any case.
-    void try_chain(const Chain& chain, std::function<void(std::error_code)> done);
+    /// Of a chain's frames, in `buffer` if that is given. `done` runs in any case.
+    void try_chain(const Chain& chain, std::function<void(std::error_code)> done,
+                   const std::shared_ptr<Buffer>& buffer = nullptr);
     /// The swapchains that the driver no longer takes go out of date.
     void try_chains_again();
     /// Of a plain picture in this mode. What cannot be tried passes.

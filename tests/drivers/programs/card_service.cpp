@@ -27,6 +27,10 @@ public:
         return buffer;
     }
 
+    std::shared_ptr<Buffer> import(UniqueFd memory, BufferLayout layout) override {
+        return real_->import(std::move(memory), std::move(layout));
+    }
+
 private:
     std::shared_ptr<Allocator> real_;
 };

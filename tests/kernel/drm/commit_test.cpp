@@ -178,9 +178,9 @@ TEST_P(CardWithVblank, VblanksComeWithoutAClaimAndOncePerRequest) {
 
 TEST_P(CardWithOverlays, PlanesOfOneSceneFlipInOneCommit) {
     output->claim({});
-    ASSERT_EQ(info().planes.size(), max_planes);
+    ASSERT_EQ(info().planes.size(), cursor_plane);
     Scene scene = scene_of(1);
-    for (std::size_t i = 1; i < max_planes; ++i) {
+    for (std::size_t i = 1; i < cursor_plane; ++i) {
         const Rect square{.extent = {32, 32}};
         scene.planes[i] = {output->allocator()->allocate({.extent = square.extent}),
                            {square, Transform::identity, square}};
@@ -194,7 +194,7 @@ TEST_P(CardWithOverlays, PlanesOfOneSceneFlipInOneCommit) {
     scene.planes[3] = {};
     ASSERT_TRUE(show(scene));
     EXPECT_EQ(commits, 2U);
-    for (std::size_t i = 0; i < max_planes; ++i)
+    for (std::size_t i = 0; i < cursor_plane; ++i)
         EXPECT_EQ(bystander->value(info().planes[i].id, "FB_ID") != 0, i != 3) << i;
 }
 

@@ -47,7 +47,7 @@ TEST(Planes, OverlaysRiseInZposAndUnderlaysAreLeftOut) {
 TEST(Planes, PipeHasNoMoreThanASceneCanHold) {
     std::vector planes{full_plane(1, primary)};
     for (std::uint32_t id = 2; id < 50; ++id) planes.push_back(full_plane(id, overlay));
-    EXPECT_EQ(deal_planes(std::vector<Crtc>(1), planes).at(0).planes.size(), max_planes);
+    EXPECT_EQ(deal_planes(std::vector<Crtc>(1), planes).at(0).planes.size(), cursor_plane);
 }
 
 TEST(Routes, MonitorKeepsTheCrtcThatFeedsIt) {
