@@ -172,7 +172,8 @@ typedef struct dispd_image {
 
 #define DISPD_FOREVER (-1)
 
-/* Waits up to `timeout` nanoseconds for a free image, and then returns DISPD_AGAIN. */
+/* Waits up to `timeout` nanoseconds for a free image, and then returns DISPD_AGAIN. While the daemon is away, any
+ * timeout but 0 waits up to 10 s for it. */
 dispd_result dispd_acquire(dispd_swapchain* swapchain, int64_t timeout, const dispd_image** image);
 /* Gives an acquired image back without showing it. */
 dispd_result dispd_discard(dispd_swapchain* swapchain, const dispd_image* image);
@@ -212,7 +213,7 @@ typedef struct dispd_dma_buf {
 /* Waits for the service to check the buffer with the driver. Do it once for each buffer, of up to 32. */
 dispd_result dispd_import(dispd_swapchain* swapchain, const dispd_dma_buf* dma_buf, uint64_t* buffer);
 /* As dispd_present. With no fence, the frame waits for the writes that the dma-buf itself knows of. Do not write or
- * present the buffer again before DISPD_EVENT_RELEASED. */
+ * present the buffer again before DISPD_EVENT_RELEASED. While the daemon is away, it returns DISPD_AGAIN. */
 dispd_result dispd_present_buffer(dispd_swapchain* swapchain, uint64_t buffer, int fence, const dispd_frame* frame);
 dispd_result dispd_forget(dispd_swapchain* swapchain, uint64_t buffer);
 

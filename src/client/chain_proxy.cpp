@@ -52,8 +52,8 @@ public:
     [[nodiscard]] bool can_acquire() const { return !free_images.empty() && may_start_frame(); }
 
     void announce() const {
-        if (observer == nullptr || retired) return;
-        if (state == SwapchainState::ok && can_acquire()) observer->acquirable();
+        if (observer == nullptr) return;
+        if (state == SwapchainState::ok && !retired && can_acquire()) observer->acquirable();
         if (state != SwapchainState::ok && link->connection() != 0) observer->outdated();
     }
 
@@ -244,6 +244,7 @@ SwapchainState ChainProxy::present(const FrameRequest& frame, UniqueFd fence) {
             return state_->state;
         }
         ++state_->presents;
+        if (frame.image < state_->images.size()) state_->announce();
     }
     state_->link->send(protocol::Present{state_->handle, frame}, fence.get());
     return SwapchainState::ok;

@@ -222,7 +222,9 @@ dispd_result dispd_import(dispd_swapchain* swapchain, const dispd_dma_buf* dma_b
 dispd_result dispd_present_buffer(dispd_swapchain* swapchain, uint64_t buffer, int fence, const dispd_frame* frame) {
     return dispd::guarded_call([&] {
         dispd::Easel& easel = dispd::require(swapchain, "swapchain").easel;
+        if (!easel.connected()) return DISPD_AGAIN;
         easel.present_imported(buffer, fence, swapchain->submission_of(frame));
+        return DISPD_OK;
     });
 }
 

@@ -117,6 +117,9 @@ void Layout::move(std::int32_t x, std::int32_t y) {
     const Extent upright = transformed(spec_.mode.extent, rotation_);
     area_.x = kept_visible(x, area_.extent.width, upright.width, least_visible_);
     area_.y = kept_visible(y, area_.extent.height, upright.height, least_visible_);
+    // Two pixels share their chroma each way, and i915 refuses to part them.
+    const bool in_pairs = spec_.buffers.format == Format::nv12;
+    if (in_pairs) area_ = {area_.x & ~1, area_.y & ~1, area_.extent};
     Placement& placement = spec_.placement;
     placement = {{0, 0, spec_.buffers.extent},
                  conversion_ ? Transform::identity : rotation_,
@@ -126,8 +129,7 @@ void Layout::move(std::int32_t x, std::int32_t y) {
         return;
     }
     placement = cropped(placement, spec_.mode.extent);
-    if (spec_.buffers.format != Format::nv12) return;
-    // Two pixels share their chroma each way, and i915 refuses to part them.
+    if (!in_pairs) return;
     const auto [left, top, size] = placement.source;
     placement.source = {left & ~1, top & ~1, {(size.width + 1) & ~1U, (size.height + 1) & ~1U}};
 }

@@ -249,9 +249,12 @@ void Mirror::draw_frame(const Scene& scene, Display& from, const Chain& chain) {
     run_job(loop_, draw, [this, weak = weak_from_this(), snapshot, image](auto& result) {
         Stage::unpin(*snapshot);
         if (weak.expired() || !target()) return;
-        if (result.error) return give_up(purpose_, *result.error);
         working_ = false;
-        if (!chain_.expired()) present(image);
+        // The next picture may be one that can be read.
+        target()->presenter().notes().set(
+            Notes::Topic::mirror, result.error ? formatted("the mirror stands still: {}", result.error->what()) : "");
+        if (result.error) drawn_[image] = {};
+        if (!result.error && !chain_.expired()) present(image);
         timer_.set(loop_.now());
     });
 }

@@ -109,6 +109,7 @@ TEST(CApi, DescriptorIsReadableJustWhileThereIsNews) {
     EXPECT_TRUE(app.readable());
     EXPECT_EQ(app.news(), std::vector<std::uint32_t>{DISPD_EVENT_IMAGE_FREE});
     CApp::fill(swapchain, 1);
+    EXPECT_EQ(app.news(), std::vector<std::uint32_t>{DISPD_EVENT_IMAGE_FREE});
     CApp::fill(swapchain, 2, {.id = 77});
     const dispd_image* image = nullptr;
     EXPECT_EQ(dispd_acquire(swapchain, 0, &image), DISPD_AGAIN);
@@ -199,6 +200,17 @@ TEST(CApi, OverlayAndCursorAreUprightAndMayLeaveTheScreenWhateverThePlanesCanDo)
     }
 }
 
+TEST(CApi, VideoOverlayIsNotScaledByTheScreensEdge) {
+    CApp app;
+    dispd_swapchain* video = app.make({.plane = 1, .mode = {32, 32}, .format = DISPD_FORMAT_NV12, .area = {-1, 19}});
+    const dispd_image* image = nullptr;
+    dispd_acquire(video, 0, &image);
+    dispd_present(video, image, -1, nullptr);
+    app.service.vblank();
+    EXPECT_EQ(app.scene().planes[1].placement, (Placement{{2, 0, {30, 30}}, Transform::identity, {0, 18, {30, 30}}}));
+    EXPECT_EQ(app.pixel(0, 47), 0U);
+}
+
 TEST(CApi, ImportedBufferIsReleasedWhenTheNextIsOnScreenAndMayBeForgottenBefore) {
     CApp app;
     dispd_swapchain* swapchain = app.make();
@@ -250,6 +262,7 @@ TEST(CApi, RestartReleasesBuffersAsksForARedrawAndStallsNoLoop) {
     EXPECT_EQ(dispd_next_event(app.connection)->type, DISPD_EVENT_RELEASED);
     const dispd_image* image = nullptr;
     EXPECT_EQ(dispd_acquire(swapchain, 0, &image), DISPD_AGAIN);
+    EXPECT_EQ(dispd_present_buffer(swapchain, buffer, -1, nullptr), DISPD_AGAIN);
     app.service.start();
     EXPECT_THAT(app.news(), Contains(DISPD_EVENT_REDRAW));
     EXPECT_EQ(dispd_present_buffer(swapchain, buffer, -1, nullptr), DISPD_OK);

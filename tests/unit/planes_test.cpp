@@ -1,3 +1,4 @@
+#include "service/displays/chain.hpp"
 #include "support/raw_client.hpp"
 #include "support/refusal.hpp"
 
@@ -129,6 +130,19 @@ TEST(Displays, EachRunsAtItsOwnRate) {
     }
     EXPECT_EQ(slow.results().size(), 50U);
     EXPECT_EQ(fast.results().size(), 120U);
+}
+
+TEST(Import, BufferThatWasCheckedForAnotherSwapchainIsRefused) {
+    struct Nobody final : service::Chain::Listener {
+        Peer self;
+        [[nodiscard]] const Peer& peer() const override { return self; }
+        void tell(const protocol::Event& /*event*/) override {}
+    } client;
+    Rig rig;
+    const auto make = [&](Extent extent) { return rig.output().allocator()->allocate({.extent = extent}); };
+    service::Chain chain(rig.loop, client, {}, {}, rig.spec(PresentMode::fifo, 2), {{make({64, 48}), make({64, 48})}});
+    EXPECT_THROW(chain.import(2, make({8, 8})), Error);
+    EXPECT_NO_THROW(chain.import(2, make({64, 48})));
 }
 
 }  // namespace

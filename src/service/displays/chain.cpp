@@ -60,6 +60,9 @@ void Chain::check_import(std::uint32_t image) const {
 
 void Chain::import(std::uint32_t image, std::shared_ptr<Buffer> buffer) {
     check_import(image);
+    // The client may have given the handle to another swapchain while the buffer was being checked.
+    if (buffer->layout().extent != layout().extent || buffer->layout().format != layout().format)
+        dispd::fail(ErrorCode::invalid, "the buffer was checked for another swapchain. Import it again.");
     if (image == images_.size()) {
         buffers_.images.resize(image + 1);
         add_image();
