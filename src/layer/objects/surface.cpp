@@ -1,5 +1,6 @@
 #include "layer/objects/surface.hpp"
 
+#include "base/text.hpp"
 #include "layer/objects/instance.hpp"
 #include "layer/routes/route.hpp"
 #include "layer/vulkan/formats.hpp"
@@ -132,6 +133,8 @@ std::vector<PresentMode> SurfaceState::present_modes() const {
     if (instance_.abilities(gpu_).shared_layout && !display.old_service) {
         for (const PresentMode each : shared_present_modes) modes.push_back(each);
     }
+    // MangoHud 0.7 asks with room for six and a count that it has not set. The last mode is an optional one.
+    if (modes.size() > 6 && environment("MANGOHUD") == "1") modes.resize(6);
     return modes;
 }
 
