@@ -259,7 +259,10 @@ TEST(DeviceGroups, BindingToASwapchainPassesTheRequestForItsStatusOn) {
 }
 
 TEST(SharedSwapchains, OneImageIsDrawnOnceAndShownOnTwoDisplaysAndOutlivesTheFirstSwapchain) {
-    App app({.displays = parse_virtual_displays("64x48+128x96"), .display_swapchain = true});
+    // Validation gives each swapchain's images handles of its own, so from above it cannot see that they are shared.
+    App app({.displays = parse_virtual_displays("64x48+128x96"),
+             .keeps_rules = !validating_above,
+             .display_swapchain = true});
     std::array infos{app.swapchain_info(), app.swapchain_info(app.surface(app.surface_info(1)))};
     infos[1].imageExtent = infos[0].imageExtent;
     std::array<VkSwapchainKHR, 2> handles{};

@@ -92,7 +92,7 @@ TEST(Rotation, PanelOrientationTurnsAsTheKernelsConsoleDoes) {
 TEST(Abilities, PlaneOffersOnlyWhatItsPropertiesAndFormatsAllow) {
     Plane bare{.info = {.formats = {{Format::xrgb8888}}}, .blend_mode = test::blend_property()};
     describe_abilities(bare);
-    EXPECT_EQ(bare.info, (PlaneInfo{.formats = bare.info.formats}));
+    EXPECT_EQ(bare.info, (PlaneInfo{.formats = bare.info.formats, .matrices = {Matrix::bt601}}));
 
     bare = {.info = {.formats = {{Format::argb8888}}}};
     describe_abilities(bare);
