@@ -130,6 +130,14 @@ protected:
         expect_every_image_back();
     }
 
+    /// Without the test's own lists of events, which are as long as the longest burst has been.
+    std::size_t heap_bytes() {
+        check_counter();
+        observer.events.shrink_to_fit();
+        app->events.shrink_to_fit();
+        return mallinfo2().uordblks;
+    }
+
     std::mt19937 random{1};
     const DisplayInfo monitor = virtual_display(1, {{16, 16}, Millihertz{60000}});
     Rig rig{std::vector<DisplayInfo>{}};
@@ -147,10 +155,10 @@ protected:
 
 TEST_F(Simulation, LosesNoImageKeepsOrderAndHoldsItsMemory) {
     run_until(frames_to_run / 10);
-    const std::size_t bytes = mallinfo2().uordblks;
+    const std::size_t bytes = heap_bytes();
     const std::size_t descriptors = open_descriptors();
     run_until(frames_to_run);
-    EXPECT_LT(mallinfo2().uordblks, bytes + 100'000);
+    EXPECT_LT(heap_bytes(), bytes + 100'000);
     EXPECT_LE(open_descriptors(), descriptors + 3);
     EXPECT_GT(counter, wrap);
     const FrameCounts counts = observer.status().frames;
