@@ -18,7 +18,10 @@ bool needs_upload(const std::shared_ptr<Buffer>& buffer) {
 Committer::Committer(EventLoop& loop, const Hardware& hardware, std::shared_ptr<CardFile> file, Hooks hooks)
     : loop_(loop), hardware_(hardware), file_(std::move(file)), hooks_(std::move(hooks)), answer_timer_(loop, [this] {
           restored_ ? continue_restore() : answer();
-      }) {}
+      }) {
+    // Now, since a first flip may have no time for that.
+    for (Way* way : {&quick_, &slow_}) make_lane(*way);
+}
 
 Committer::Way* Committer::choose_way(const Request& request) {
     const bool plain = known_ && !force_modeset_ && changes_only_framebuffers(state_, request.state) &&
@@ -76,24 +79,25 @@ std::error_code Committer::commit(const Request& request) {
     return job.result.error;
 }
 
-bool Committer::start(Way& way) {
+void Committer::make_lane(Way& way) {
     const bool slow = &way == &slow_;
+    const auto work = [this, &way, slow] {
+        way.job.run(file_->fd(), hardware_, record_);
+        return slow || way.job.result.error || !way.job.result.event_follows;
+    };
     try {
-        if (!way.lane) {
-            const auto work = [this, &way, slow] {
-                way.job.run(file_->fd(), hardware_, record_);
-                return slow || way.job.result.error || !way.job.result.event_follows;
-            };
-            way.lane.emplace(loop_, slow ? "dispd-commit" : "dispd-flip",
-                             slow ? Lane::Priority::ordinary : Lane::Priority::realtime, work,
-                             [this, &way] { job_done(way); });
-        }
+        way.lane.emplace(loop_, slow ? "dispd-commit" : "dispd-flip",
+                         slow ? Lane::Priority::ordinary : Lane::Priority::realtime, work,
+                         [this, &way] { job_done(way); });
     } catch (const std::exception& error) {
         log::debug("committing from the loop: {}", error.what());
-        return false;
     }
-    way.lane->start();
-    return true;
+}
+
+bool Committer::start(Way& way) {
+    if (!way.lane) make_lane(way);
+    if (way.lane) way.lane->start();
+    return way.lane.has_value();
 }
 
 void Committer::job_done(Way& way) {

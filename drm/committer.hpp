@@ -95,6 +95,8 @@ private:
 
     [[nodiscard]] Way* choose_way(const Request& request);
     [[nodiscard]] bool should_block(const Request& request) const;
+    /// It stays unset if there is no thread to be had.
+    void make_lane(Way& way);
     [[nodiscard]] bool start(Way& way);
     void job_done(Way& way);
     /// Takes in what a job has found, and undoes a commit that failed.

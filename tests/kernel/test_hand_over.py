@@ -39,12 +39,19 @@ def test_another_user_takes_nothing_over(guest):
     assert "in use by frame-app" in guest.case("vulkan").text("stranger.log")
 
 
+def holdings(case, round):
+    """Each kind of thread starts when it is first needed, and has a descriptor to report on."""
+    descriptors, threads = (case.text(f"{round}.{kind}").splitlines() for kind in ("descriptors", "threads"))
+    print(round, descriptors, threads)
+    assert len(set(threads)) == len(threads) and "dispd-copy" not in threads
+    return len(descriptors) - len(threads), case.number(f"{round}.framebuffers")
+
+
 def test_200_hand_overs_with_kills_leave_no_leak_no_hang_and_no_black_frame(guest):
     case = guest.case("many")
     seen = turns(case)
     assert set(seen) == {"launcher", "game"} and seen[-1] == "launcher" and seen.count("game") > 100
-    before, after = case.text("holdings").splitlines()
-    assert before == after
+    assert holdings(case, 40) == holdings(case, 199)
     assert np.diff([present.presented for present in case.presents("launcher.out")][10:]).max() < SECOND / 10
 
 

@@ -39,9 +39,11 @@ take_over() {
   mark end
 }
 
+# note_holdings NAME
 note_holdings() {
-  local descriptors=(/proc/"$daemon_pid"/fd/*) threads=(/proc/"$daemon_pid"/task/*)
-  echo "${#descriptors[@]} ${#threads[@]} $(grep -c '^framebuffer' /sys/kernel/debug/dri/"${CARD#card}"/framebuffer)" >>holdings
+  readlink /proc/"$daemon_pid"/fd/* >"$1.descriptors"
+  cat /proc/"$daemon_pid"/task/*/comm >"$1.threads"
+  grep -c '^framebuffer' /sys/kernel/debug/dri/"${CARD#card}"/framebuffer >"$1.framebuffers"
 }
 
 # Games of each present mode, some two at a time, are killed at any moment from their start to their tenth frame.
@@ -58,7 +60,7 @@ many_hand_overs() {
     done
     wait "${games[@]}" 2>/dev/null || true
     pause 0.0$((RANDOM % 6))
-    ((round != 40 && round != 199)) || { pause 2 && note_holdings; }
+    ((round != 40 && round != 199)) || { pause 2 && note_holdings "$round"; }
   done
   mark end
 }
