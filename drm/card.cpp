@@ -47,9 +47,9 @@ CardSurvey survey_card(const std::string& path, UniqueFd card) {
 Card::Card(EventLoop& loop, Hardware hardware, Commons& commons, Backend::Listener& listener)
     : loop_(loop),
       listener_(listener),
-      hardware_(std::move(hardware)),
+      hardware_(std::make_shared<const Hardware>(std::move(hardware))),
       commons_(commons),
-      access_(loop, hardware_, commons, *this),
+      access_(loop, *hardware_, commons, *this),
       retry_timer_(loop, [this] { probe(true); }) {}
 
 KmsOutput* Card::find_output(const std::string& name) const {
@@ -62,8 +62,8 @@ RouteRequest Card::route_request(const Connector& connector) const {
     const Pipe* own = output != nullptr ? output->pipe() : nullptr;
     RouteRequest request{.connected = connector.connected};
     request.pinned = own != nullptr && (output->is_lit() || (output->is_claimed() && connector.connected));
-    for (std::size_t i = 0; i < hardware_.pipes.size(); ++i) {
-        const Pipe& pipe = hardware_.pipes[i];
+    for (std::size_t i = 0; i < hardware_->pipes.size(); ++i) {
+        const Pipe& pipe = hardware_->pipes[i];
         if (!pipe.planes.empty()) request.possible |= connector.possible_crtcs & 1U << i;
         const bool keeps_own = request.pinned || connector.current_crtc == 0;
         if (keeps_own ? &pipe == own : pipe.crtc.id == connector.current_crtc) request.favourite = i;
@@ -98,7 +98,7 @@ void Card::match_outputs(std::vector<Connector> found) {
     for (const Connector& connector : connectors) requests.push_back(route_request(connector));
     const auto pipes = route(requests);
     for (std::size_t i = 0; i < connectors.size(); ++i) {
-        const Pipe* pipe = pipes[i] ? &hardware_.pipes[*pipes[i]] : nullptr;
+        const Pipe* pipe = pipes[i] ? &hardware_->pipes[*pipes[i]] : nullptr;
         if (KmsOutput* output = find_output(connectors[i].name)) {
             output->update(std::move(connectors[i]), pipe);
         } else {
@@ -114,7 +114,7 @@ void Card::probe(bool hotplug) {
     probe_again_ = access_.probing();
     if (probe_again_) return;
     auto found = std::make_shared<std::optional<Sighting>>();
-    auto work = [found, master = access_.transient_master(), path = hardware_.path, announced = hotplug_,
+    auto work = [found, master = access_.transient_master(), path = hardware_->path, announced = hotplug_,
                  remembered = access_.opening_blanks() ? last_read_ : std::vector<Connector>(),
                  monitors = std::ranges::count(connectors_, true, &Connector::connected)] {
         try {

@@ -46,7 +46,7 @@ private:
 
     EventLoop& loop_;
     Backend::Listener& listener_;
-    Hardware hardware_;
+    std::shared_ptr<const Hardware> hardware_;
     Commons& commons_;
     CardAccess access_;
     std::vector<Connector> connectors_;  ///< Those of the outputs.

@@ -29,9 +29,15 @@ std::optional<DeviceName> parse_device_name(std::string_view path) {
 
 CardMonitor::Source::Source(CardMonitor& owner, EventLoop& loop, const char* name)
     : monitor(udev_monitor_new_from_netlink(owner.udev_.get(), name)),
-      watch(loop, [this, &owner, from_kernel = std::string_view(name) == "kernel"] {
+      receive([this, &owner, from_kernel = std::string_view(name) == "kernel"] {
           owner.receive(monitor.get(), from_kernel);
-      }) {
+      }),
+      chore(loop,
+            [this] {
+                watch.start(udev_monitor_get_fd(monitor.get()));
+                receive();
+            }),
+      watch(loop, [this] { chore.put_off() ? watch.stop() : receive(); }) {
     if (!monitor || udev_monitor_filter_add_match_subsystem_devtype(monitor.get(), "drm", nullptr) < 0 ||
         udev_monitor_enable_receiving(monitor.get()) < 0) {
         fail_errno("listen for hot-plug events");

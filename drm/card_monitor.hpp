@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "drm/handles.hpp"
-#include "loop/event_loop.hpp"
+#include "loop/chores.hpp"
 
 namespace dispd::drm {
 
@@ -38,6 +38,8 @@ private:
     struct Source {
         Source(CardMonitor& owner, EventLoop& loop, const char* name);
         Owned<udev_monitor, udev_monitor_unref> monitor;
+        std::function<void()> receive;
+        Chore chore;
         FdWatch watch;
     };
 

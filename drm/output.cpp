@@ -32,13 +32,13 @@ unsigned depth_of(const Scene& scene) {
 
 }  // namespace
 
-KmsOutput::KmsOutput(EventLoop& loop, const Hardware& hardware, CardAccess& access, Connector connector,
+KmsOutput::KmsOutput(EventLoop& loop, std::shared_ptr<const Hardware> hardware, CardAccess& access, Connector connector,
                      const Pipe* pipe)
     : loop_(loop),
-      hardware_(hardware),
+      hardware_(std::move(hardware)),
       access_(access),
       target_{std::make_shared<Connector>(std::move(connector)), pipe},
-      info_(describe_display(hardware, *target_.connector, pipe)),
+      info_(describe_display(*hardware_, *target_.connector, pipe)),
       bequest_(access.bequest_on(target_.connector->current_crtc)),
       last_running_crtc_(target_.connector->current_crtc),
       change_timer_(loop, [this] { announce_change(); }) {
@@ -74,7 +74,7 @@ void KmsOutput::update(Connector found, const Pipe* pipe) {
     last_running_crtc_ = found.current_crtc;
     target_ = {std::make_shared<Connector>(std::move(found)), pipe};
 
-    DisplayInfo info = describe_display(hardware_, connector(), pipe);
+    DisplayInfo info = describe_display(*hardware_, connector(), pipe);
     if (info == info_ && !disturbed) return;
     info_ = std::move(info);
     announce_change();
@@ -96,7 +96,7 @@ const PipeState* KmsOutput::known_state() const {
 
 Committer::Company KmsOutput::company() const {
     if (access_.claims() > (is_claimed() ? 1U : 0U)) return Committer::Company::displays;
-    return access_.probing() || trial_hardware_.use_count() > 1 ? Committer::Company::worker : Committer::Company::none;
+    return access_.probing() || trials_.use_count() > 1 ? Committer::Company::worker : Committer::Company::none;
 }
 
 std::uint32_t KmsOutput::running_crtc() const {
@@ -132,7 +132,7 @@ void KmsOutput::claim(UniqueFd master) {
         fail(error.code(), "cannot drive {}: {}", info_.name, error.what());
     }
     try {
-        committer_.emplace(loop_, hardware_, access_.master(),
+        committer_.emplace(loop_, *hardware_, access_.master(),
                            Committer::Hooks{
                                .flipped = [this](std::optional<DriverVblank> event) { report_flip(event); },
                                .shown = [this] { report_flip(last_vblank()); },
@@ -155,11 +155,11 @@ void KmsOutput::take_leased_pipe() {
         leased ? std::span(leased->crtcs, static_cast<std::size_t>(leased->count_crtcs)) : std::span<std::uint32_t>();
     const auto is_leased = [&](const Pipe& each) { return std::ranges::count(crtcs, each.crtc.id) != 0; };
     if (pipe() != nullptr && is_leased(*pipe())) return;
-    for (std::size_t i = 0; i < hardware_.pipes.size(); ++i) {
-        const Pipe& each = hardware_.pipes[i];
+    for (std::size_t i = 0; i < hardware_->pipes.size(); ++i) {
+        const Pipe& each = hardware_->pipes[i];
         if (!is_leased(each) || each.planes.empty() || (connector().possible_crtcs >> i & 1U) == 0) continue;
         target_.pipe = &each;
-        info_ = describe_display(hardware_, connector(), &each);
+        info_ = describe_display(*hardware_, connector(), &each);
         change_timer_.set(loop_.now());
         return;
     }
@@ -182,7 +182,7 @@ void KmsOutput::prepare_for_loan() {
 }
 
 void KmsOutput::set_brightness(std::optional<unsigned> percent) {
-    if (!backlight_ && percent) backlight_ = std::make_shared<Backlight>(hardware_.path, info_.name);
+    if (!backlight_ && percent) backlight_ = std::make_shared<Backlight>(hardware_->path, info_.name);
     if (backlight_) loop_.offload([backlight = backlight_, percent] { backlight->set(percent); }, [] {});
 }
 
@@ -204,7 +204,6 @@ void KmsOutput::finish_release() {
     flusher_.reset();
     committer_.reset();
     bequest_.reset();
-    trial_hardware_.reset();
     leased_ = metadata_withheld_ = false;
     access_.release();
     // A vblank that was asked for may have gone with the file.
@@ -213,7 +212,7 @@ void KmsOutput::finish_release() {
 }
 
 std::shared_ptr<Allocator> KmsOutput::allocator() {
-    return create_allocator(access_.master(), hardware_, info_.planes);
+    return create_allocator(access_.master(), *hardware_, info_.planes);
 }
 
 std::optional<drmModeModeInfo> KmsOutput::choose_timing(Mode mode, const Tuning& tuning) const {
@@ -241,7 +240,7 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
     state = {.active = true, .timing = *timing, .vrr = scene.vrr, .hdr = scene.hdr};
     state.rgb_range = scene.tuning.rgb_range;
     state.margins = scene.tuning.margins;
-    if (hardware_.atomic && connector().max_bpc) state.depth = depth_of(scene);
+    if (hardware_->atomic && connector().max_bpc) state.depth = depth_of(scene);
     for (std::size_t i = 0; i < max_planes; ++i) {
         const PlaneState& plane = scene.planes[i];
         if (!plane.buffer) continue;
@@ -256,17 +255,16 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
             is_sync_file(plane.fence) ? plane.fence : -1,
             plane.clips};
     }
-    return is_possible({access_.master()->fd(), hardware_, *pipe(), connector()}, state) ? std::error_code() : invalid;
+    return is_possible({access_.master()->fd(), *hardware_, *pipe(), connector()}, state) ? std::error_code() : invalid;
 }
 
 Output::Trial KmsOutput::trial(const Scene& scene) {
     PipeState state;
     if (const std::error_code error = translate(scene, state); error || !state.active) return [error] { return error; };
-    if (!trial_hardware_) trial_hardware_ = std::make_shared<Hardware>(hardware_);
-    const auto index = static_cast<std::size_t>(pipe() - hardware_.pipes.data());
+    const auto index = static_cast<std::size_t>(pipe() - hardware_->pipes.data());
     // The scene keeps the framebuffers alive. The test lists everything, as other commits may come before it.
-    return [weak = std::weak_ptr(access_.master()), hardware = trial_hardware_, index, connector = target_.connector,
-            state, scene] {
+    return [weak = std::weak_ptr(access_.master()), counted = trials_, hardware = hardware_, index,
+            connector = target_.connector, state, scene] {
         const auto file = weak.lock();
         if (!file) return std::make_error_code(std::errc::permission_denied);
         const Wiring wiring{file->fd(), *hardware, hardware->pipes[index], *connector};
@@ -277,7 +275,7 @@ Output::Trial KmsOutput::trial(const Scene& scene) {
 void KmsOutput::steady_metadata(PipeState& state) {
     metadata_withheld_ = false;
     const PipeState& before = committer_->state();
-    if (!hardware_.quirks.hdr_metadata_needs_modeset || !is_lit() || !before.hdr || !state.hdr ||
+    if (!hardware_->quirks.hdr_metadata_needs_modeset || !is_lit() || !before.hdr || !state.hdr ||
         before.hdr == state.hdr || !same_timing(before.timing, state.timing)) {
         return;
     }
@@ -301,7 +299,7 @@ std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
 
 FlipDeadline KmsOutput::deadline() const {
     if (!is_lit()) return {};
-    return {blanking_of(committer_->state().timing), hardware_.quirks.early_deadline};
+    return {blanking_of(committer_->state().timing), hardware_->quirks.early_deadline};
 }
 
 std::string KmsOutput::shortfall() const {
@@ -329,14 +327,14 @@ bool KmsOutput::may_tear_with(Format format, std::uint64_t modifier) const {
 
 void KmsOutput::flip_event(std::uint64_t event_token, std::optional<DriverVblank> vblank) {
     // The first event after a modeset can come before the driver has counted a vblank.
-    if (hardware_.vblank && vblank && vblank->sequence == 0) vblank.reset();
+    if (hardware_->vblank && vblank && vblank->sequence == 0) vblank.reset();
     if (committer_) committer_->flip_event(event_token, vblank);
 }
 
 void KmsOutput::report_flip(std::optional<DriverVblank> vblank) {
     if (bequest_) loop_.discard(std::exchange(bequest_, nullptr));
     if (listener_ != nullptr)
-        listener_->flipped(hardware_.flips_wait() && committer_->state().active ? vblank : std::nullopt);
+        listener_->flipped(hardware_->flips_wait() && committer_->state().active ? vblank : std::nullopt);
 }
 
 void KmsOutput::mark_dirty() {
@@ -351,19 +349,19 @@ void KmsOutput::mark_dirty() {
 }
 
 std::optional<DriverVblank> KmsOutput::last_vblank() {
-    const std::uint32_t crtc = hardware_.vblank ? running_crtc() : 0;
+    const std::uint32_t crtc = hardware_->vblank ? running_crtc() : 0;
     if (crtc == 0) return std::nullopt;
     // A lessee numbers only its own CRTCs.
     const bool numbered_anew = is_claimed() ? leased_ : access_.master() && access_.master()->is_lease();
-    const auto found = std::ranges::find(hardware_.pipes, crtc, [](const Pipe& each) { return each.crtc.id; });
-    const auto index = static_cast<std::uint32_t>(found - hardware_.pipes.begin());
+    const auto found = std::ranges::find(hardware_->pipes, crtc, [](const Pipe& each) { return each.crtc.id; });
+    const auto index = static_cast<std::uint32_t>(found - hardware_->pipes.begin());
     return read_vblank(access_.query_fd(), crtc, numbered_anew ? std::nullopt : std::optional(index));
 }
 
 bool KmsOutput::request_vblank() {
     const Time now = loop_.now();
     if (vblank_requested_ && now - *vblank_requested_ < vblank_patience) return true;
-    const std::uint32_t crtc = hardware_.vblank ? running_crtc() : 0;
+    const std::uint32_t crtc = hardware_->vblank ? running_crtc() : 0;
     if (crtc == 0 ||
         drmCrtcQueueSequence(access_.query_fd(), crtc, DRM_CRTC_SEQUENCE_RELATIVE, 1, nullptr, token()) != 0) {
         return false;

@@ -11,7 +11,8 @@ namespace dispd::drm {
 class KmsOutput final : public Output {
 public:
     /// `pipe` is null if no CRTC is left for it.
-    KmsOutput(EventLoop& loop, const Hardware& hardware, CardAccess& access, Connector connector, const Pipe* pipe);
+    KmsOutput(EventLoop& loop, std::shared_ptr<const Hardware> hardware, CardAccess& access, Connector connector,
+              const Pipe* pipe);
     ~KmsOutput() override;
 
     /// Takes in the result of a probe.
@@ -77,7 +78,7 @@ private:
     void announce_change();
 
     EventLoop& loop_;
-    const Hardware& hardware_;
+    std::shared_ptr<const Hardware> hardware_;  ///< Shared with each trial, since that may outlive the card.
     CardAccess& access_;
     std::uint32_t serial_ = access_.new_serial();  ///< Behind a hub, the connector's id changes with each replug.
     Target target_;
@@ -88,7 +89,7 @@ private:
     std::shared_ptr<const Backlight> backlight_;
     std::optional<Committer> committer_;  ///< While claimed.
     std::optional<Flusher> flusher_;
-    std::shared_ptr<const Hardware> trial_hardware_;  ///< A copy that each trial shares, since it may outlive the card.
+    std::shared_ptr<char> trials_ = std::make_shared<char>();  ///< Each holds a reference.
     bool leased_ = false;
     std::function<void()> releasing_;  ///< What to call when that is done.
     bool metadata_withheld_ = false;

@@ -16,6 +16,7 @@
 
 #include "base/error.hpp"
 #include "base/log.hpp"
+#include "loop/chores.hpp"
 #include "loop/timer_queue.hpp"
 #include "loop/worker.hpp"
 
@@ -55,9 +56,13 @@ struct EventLoop::Impl {
         guarded(job.done);
     }
 
-    void finish_worked_jobs() {
+    void answer_bell() {
         eventfd_t rings = 0;
         eventfd_read(bell.get(), &rings);
+        if (!finishing->put_off()) finish_worked_jobs();
+    }
+
+    void finish_worked_jobs() {
         for (unsigned count = worked.exchange(0); count > 0; --count) finish_job();
     }
 
@@ -65,6 +70,7 @@ struct EventLoop::Impl {
     // Members go in reverse order: the worker first, and the pool after every handler that lives in it.
     std::pmr::unsynchronized_pool_resource handler_pool{std::pmr::pool_options{.max_blocks_per_chunk = 16}};
     TimerQueue timers;
+    Agenda agenda;
     asio::io_context context{1};
     asio::executor_work_guard<asio::io_context::executor_type> keep_running{context.get_executor()};
     std::optional<FdWatch> timer_watch;
@@ -72,6 +78,7 @@ struct EventLoop::Impl {
     // for the worker to get a CPU again, so the worker has a descriptor of its own.
     UniqueFd bell;
     std::optional<FdWatch> bell_watch;
+    std::optional<Chore> finishing;
     std::atomic<unsigned> worked = 0;
     std::list<Job> jobs;
     Worker worker;
@@ -113,7 +120,8 @@ EventLoop::EventLoop(Clock clock) try : impl_(std::make_unique<Impl>(clock)) {
     impl_->timer_watch->start(impl_->timers.fd());
     impl_->bell = UniqueFd(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
     if (!impl_->bell) fail_errno("start the event loop");
-    impl_->bell_watch.emplace(*this, [this] { impl_->finish_worked_jobs(); });
+    impl_->finishing.emplace(*this, [this] { impl_->finish_worked_jobs(); });
+    impl_->bell_watch.emplace(*this, [this] { impl_->answer_bell(); });
     impl_->bell_watch->start(impl_->bell.get());
 } catch (const boost::system::system_error& error) {
     throw errno_error(error.code().value(), "start the event loop");
@@ -127,6 +135,10 @@ Time EventLoop::now() const {
 
 EventLoop::Clock EventLoop::clock() const {
     return impl_->clock;
+}
+
+Agenda& EventLoop::agenda() {
+    return impl_->agenda;
 }
 
 void EventLoop::run() {

@@ -8,6 +8,8 @@
 
 namespace dispd {
 
+struct Agenda;
+
 /// Everything but post() and stop() belongs to the loop's thread. The loop must outlive its timers and watches.
 class EventLoop {
 public:
@@ -36,10 +38,14 @@ public:
     void post(std::function<void()> task);
 
     /// Runs `work`, which may block and must not throw, on the one worker thread, and then `done` on the loop.
-    /// Both are destroyed on the loop. Work runs in the order given; `done` is dropped if the loop ends first.
+    /// Both are destroyed on the loop. Work runs in the order given; `done` is a Chore, and is dropped if the loop ends
+    /// first.
     void offload(std::function<void()> work, std::function<void()> done);
     /// Lets go of `value` on the worker, for what is slow to destroy.
     void discard(std::shared_ptr<void> value) noexcept;
+
+    /// For Reservation and Chore.
+    [[nodiscard]] Agenda& agenda();
 
     struct Impl;
 

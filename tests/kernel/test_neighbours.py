@@ -16,3 +16,9 @@ def guest():
 @pytest.mark.parametrize("name", CASES)
 def test_a_steady_app_has_a_new_frame_at_every_vblank(guest, name):
     assert frames_lost(guest.case(name)) == dict.fromkeys(["takeover", "modeset", "tearing", "probe", "status"], 0)
+
+
+def test_takeovers_at_any_phase_cost_it_no_frame(guest):
+    case = guest.case("often")
+    assert case.text("app.out").count("\n2 ") == 60
+    assert frames_lost(case) == {"takeovers": 0}

@@ -9,9 +9,11 @@ display_of() {
   echo "${connectors[$2]#*/"$1"-}"
 }
 
-# beside SPEC same|other: the steady app is on the same card's first head, or on another card.
-beside() {
-  local steady busy busy_card head=0
+# start_steady SPEC same|other: the steady app is on the same card's first head, or on another card. Sets busy_card and
+# head, and makes that the display of all further apps.
+start_steady() {
+  local steady busy
+  head=0
   add_gpu "$1"
   busy_card=$CARD
   if [[ $2 == same ]]; then head=1; else add_gpu plain; fi
@@ -23,7 +25,10 @@ beside() {
     modifier-app --present-mode 1 --modifiers 0 --pause 3000
   wait_for 30 grep -q '^300 ' steady.out
   export DISPD_DISPLAY=$busy
+}
 
+beside() {
+  start_steady "$@"
   mark takeover
   modifier-app --frames 10 >app.out
   mark modeset
@@ -42,6 +47,19 @@ beside() {
   mark end
 }
 
+# One takeover seldom falls on a latch. These come at every phase of the steady display.
+often_beside() {
+  local round
+  start_steady "$1" other
+  mark takeovers
+  for ((round = 0; round < 60; round++)); do
+    modifier-app --frames 2 >>app.out
+    dispctl release --display "$DISPD_DISPLAY" >/dev/null
+    pause "0.00$((round % 7))$((round % 10))"
+  done
+  mark end
+}
+
 mark() { echo "$1 $(now_ns)" >>marks; }
 
 # The guest has one CPU. So that only dispd can cost the steady app a frame, that app has real-time priority, and the
@@ -54,3 +72,4 @@ done
 # The other three tie their own CRTCs to one another.
 run_case same-intel beside intel,async_modifiers=tiled,heads=2 same
 run_case same-rockchip beside rockchip,heads=2 same
+run_case often often_beside raspberry,modeset_ms=0,open_us=600

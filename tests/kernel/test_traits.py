@@ -116,6 +116,10 @@ def test_probes_and_modesets_take_time(run):
     assert result.took("blocked") > 200 * MS
 
 
+def test_opening_takes_time(guest):
+    assert guest.case("slow-opening").number("took") == approx(35 * MS, abs=5 * MS)
+
+
 @pytest.mark.parametrize("name, gap", [("independent", 5 * MS - PERIOD), ("serial", 5 * MS)])
 def test_a_serial_commit_waits_for_the_other_head(guest, name, gap):
     first, second = (guest.case(name).scanout(head).arrivals[1].time for head in (0, 1))

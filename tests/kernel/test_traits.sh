@@ -40,6 +40,14 @@ done)"
 # Ties.
 lit slow modeset_ms=200,probe_ms=70 "probe: probe 0 ; light 0 two 64x1080@60 ; ioctl: commit modeset nonblock ; done: event
   tell modeset_in_ioctl ; light 0 one ; blocked: commit modeset nonblock"
+slow_opening() {
+  add_gpu plain,open_us=30000
+  local began
+  began=$(now_ns)
+  : <"/dev/dri/$CARD"
+  echo $(($(now_ns) - began)) >took
+}
+run_case slow-opening slow_opening
 both="$second_head ; flip 0 one ; event ; flip 0 two ; flip 1 two ; first: event ; second: event"
 lit independent heads=2,modeset_ms=5 "$both"
 lit serial heads=2,modeset_ms=5,serial_commits "$both"

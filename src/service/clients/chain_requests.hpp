@@ -20,6 +20,7 @@ public:
     Reply handle(protocol::DestroySwapchain& request, Call& call);
     void end_all();
 
+    [[nodiscard]] bool empty() const { return chains_.empty(); }
     [[nodiscard]] bool uses(const std::shared_ptr<Display>& display) const;
 
 private:

@@ -32,15 +32,22 @@ Channel::Channel(EventLoop& loop, UniqueFd socket, std::span<std::byte> inbox, L
     : socket_(std::move(socket)),
       inbox_(inbox),
       listener_(listener),
-      watch_(loop, [this] { backed_up() ? flush() : receive(); }) {
+      chore_(loop, [this] { receive(Turn::after_waiting); }),
+      watch_(loop, [this] { backed_up() ? flush() : receive(Turn::first); }) {
     encoded_.reserve(256);  // Enough for every event of the frame path.
-    watch_.start(socket_.get());
+    watch();
 }
 
-void Channel::receive() {
+void Channel::watch() {
+    watch_.start(socket_.get(), backed_up() ? FdWatch::Event::writable : FdWatch::Event::readable);
+}
+
+void Channel::receive(Turn turn) {
+    if (chore_.is_waiting()) return watch_.stop();
     std::optional<Error> cause;
     try {
-        if (receive_one()) return;
+        if (turn == Turn::after_waiting) watch();
+        if (receive_one(turn)) return;
     } catch (const std::exception&) {
         cause = current_error();
         send_farewell(socket_.get(), *cause);
@@ -51,13 +58,22 @@ void Channel::receive() {
 
 // One request a turn: the watch fires again if there are more, so a client that floods holds nobody up, and a frame
 // costs no read that finds nothing.
-bool Channel::receive_one() {
-    protocol::Packet packet = protocol::receive_packet(socket_.get(), inbox_, protocol::Wait::no);
-    if (packet.status != protocol::Packet::Status::received)
-        return packet.status == protocol::Packet::Status::none_waiting;
-    check_packet(packet);
-    auto message = protocol::decode_request(packet.bytes);
-    listener_.received(message, std::move(packet.fds[0]));
+bool Channel::receive_one(Turn turn) {
+    std::optional<Arrival> arrival = std::exchange(put_off_, {});
+    if (!arrival) {
+        protocol::Packet packet = protocol::receive_packet(socket_.get(), inbox_, protocol::Wait::no);
+        if (packet.status == protocol::Packet::Status::none_waiting) return true;
+        // The end of a client is a chore too, and can be read again.
+        if (packet.status != protocol::Packet::Status::received) return turn == Turn::first && chore_.put_off();
+        check_packet(packet);
+        arrival = {protocol::decode_request(packet.bytes), std::move(packet.fds[0])};
+    }
+    const auto& request = arrival->message.body;
+    if (turn == Turn::first && request && listener_.can_wait(*request) && chore_.put_off()) {
+        put_off_ = std::move(arrival);
+    } else {
+        listener_.received(arrival->message, std::move(arrival->fd));
+    }
     return true;
 }
 
@@ -79,7 +95,7 @@ void Channel::flush() {
         for (const UniqueFd& fd : backlog_.front().fds) fds.push_back(fd.get());
         if (!transmit(backlog_.front().bytes, fds)) return;
     }
-    watch_.start(socket_.get());
+    watch();
     listener_.caught_up();
 }
 

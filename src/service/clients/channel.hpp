@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "loop/event_loop.hpp"
+#include "loop/chores.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/packet.hpp"
 
@@ -15,6 +15,8 @@ class Channel {
 public:
     class Listener {
     public:
+        /// Whether the request is a Chore. Nothing overtakes one that waits.
+        [[nodiscard]] virtual bool can_wait(const protocol::Request& request) const = 0;
         /// Throws an Error to hang up with it.
         virtual void received(protocol::Message<protocol::Request>& message, UniqueFd fd) = 0;
         /// A backlog has been sent.
@@ -40,8 +42,16 @@ private:
         std::vector<UniqueFd> fds;
     };
 
-    void receive();
-    [[nodiscard]] bool receive_one();
+    struct Arrival {
+        protocol::Message<protocol::Request> message;
+        UniqueFd fd;
+    };
+    enum class Turn { first, after_waiting };
+
+    void watch();
+    void receive(Turn turn);
+    /// False if the client has hung up.
+    [[nodiscard]] bool receive_one(Turn turn);
     void flush();
     /// False if the socket is full.
     [[nodiscard]] bool transmit(std::span<const std::byte> bytes, std::span<const int> fds);
@@ -51,6 +61,8 @@ private:
     Listener& listener_;
     std::vector<std::byte> encoded_;
     std::deque<Waiting> backlog_;
+    std::optional<Arrival> put_off_;
+    Chore chore_;
     FdWatch watch_;
 };
 

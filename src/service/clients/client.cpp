@@ -65,6 +65,13 @@ Reply Client::dispatch(Request& request, Call& call) {
     }
 }
 
+// A client with a swapchain may have a frame behind any request, and that frame a latch to make.
+bool Client::can_wait(const protocol::Request& request) const {
+    if (chains_.empty()) return !std::holds_alternative<protocol::WatchVblank>(request);
+    return std::holds_alternative<protocol::CreateSwapchain>(request) ||
+           std::holds_alternative<protocol::Leave>(request);
+}
+
 void Client::received(protocol::Message<protocol::Request>& message, UniqueFd fd) {
     if (greeted_ == (message.body && std::holds_alternative<protocol::Hello>(*message.body))) {
         fail(ErrorCode::invalid, "the first message, and no other, must be a greeting. Use libdispd or the layer.");

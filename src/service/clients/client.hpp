@@ -31,6 +31,7 @@ public:
     void displays_changed(bool hotplug);
 
 private:
+    [[nodiscard]] bool can_wait(const protocol::Request& request) const override;
     void received(protocol::Message<protocol::Request>& message, UniqueFd fd) override;
     void caught_up() override;
     void closed(const std::optional<Error>& cause) override;

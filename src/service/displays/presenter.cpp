@@ -148,6 +148,7 @@ void Presenter::update() {
     } else {
         wake_timer_.set(wake);
     }
+    scheduler_.reserve_latch();
     hooks_.stirred();
 }
 

@@ -72,6 +72,15 @@ Time Scheduler::pace() {
     return wake;
 }
 
+void Scheduler::reserve_latch() {
+    // On the stepped clock, work takes no time.
+    if (!driver_waits() || loop_.clock() == EventLoop::Clock::stepped) return;
+    const VblankClock& clock = counter_.clock();
+    const Duration lead = latch_.lead();
+    const Time vblank = plan_ ? plan_->target->time : clock.after(loop_.now() + lead).time;
+    latch_time_.set(vblank - latch_.margin(clock.period()), vblank - lead);
+}
+
 void Scheduler::landed(Vblank vblank, const std::optional<Aim>& aim, Duration delay) {
     latch_.event_arrived(vblank.time - loop_.now());
     if (!aim) return;

@@ -1,6 +1,7 @@
 // When a display's frames go to the device, and when its paced apps may start their next.
 #pragma once
 
+#include "loop/chores.hpp"
 #include "present/display_life.hpp"
 #include "present/schedule.hpp"
 #include "service/displays/counter.hpp"
@@ -18,7 +19,7 @@ struct Aim {
 class Scheduler {
 public:
     Scheduler(EventLoop& loop, const DisplayInfo& info, const DisplayLife& life, const Stage& stage, Counter& counter)
-        : loop_(loop), info_(info), life_(life), stage_(stage), counter_(counter) {}
+        : loop_(loop), info_(info), life_(life), stage_(stage), counter_(counter), latch_time_(loop) {}
 
     /// The earliest flip at a vblank that a ready frame calls for.
     [[nodiscard]] const std::optional<FlipPlan>& plan() const { return plan_; }
@@ -35,6 +36,9 @@ public:
 
     /// Gives paced apps their go-ahead if it is due, and returns when the next will be.
     [[nodiscard]] Time pace();
+
+    /// Keeps the loop's chores away from the next latch.
+    void reserve_latch();
 
     void set_deadline(FlipDeadline deadline) { latch_.set_deadline(deadline); }
     /// Learns from a flip that has landed at a vblank. `delay` is the device's own, after the flip was issued.
@@ -57,6 +61,7 @@ private:
     Counter& counter_;
     std::optional<FlipPlan> plan_;
     Latch latch_;
+    Reservation latch_time_;
     std::uint64_t misses_ = 0;
 };
 

@@ -6,10 +6,17 @@
 #include <drm/drm_managed.h>
 #include <drm/drm_vblank.h>
 #include <linux/backlight.h>
+#include <linux/delay.h>
 #include <linux/dma-mapping.h>
 #include <linux/platform_device.h>
 
 #include "mimic.h"
+
+static int open_card(struct drm_device* drm, struct drm_file* file) {
+    const unsigned long cost_us = card_of(drm)->traits.open_us;
+    if (cost_us) usleep_range(cost_us, cost_us);
+    return 0;
+}
 
 static void master_set(struct drm_device* drm, struct drm_file* file, bool from_open) {
     mimic_log_event(card_of(drm), -1, "master_set", ",\"pid\":%d", task_tgid_nr(current));
@@ -25,6 +32,7 @@ DEFINE_DRM_GEM_FOPS(card_fops);
 static const struct drm_driver any_driver = {
     .driver_features = DRIVER_MODESET | DRIVER_ATOMIC | DRIVER_GEM,
     .fops = &card_fops,
+    .open = open_card,
     .master_set = master_set,
     .master_drop = master_drop,
     .gem_create_object = mimic_buffer_create,

@@ -45,6 +45,7 @@ static const struct trait known[] = {
 
     NUMBER(modeset_ms, LIVE, 0, 5000),
     NUMBER(probe_ms, LIVE, 0, 5000),
+    NUMBER(open_us, LIVE, 0, 5000000),
     SWITCH(modeset_in_ioctl, LIVE),
     SWITCH(serial_commits, LIVE),
     SWITCH(check_waits, LIVE),

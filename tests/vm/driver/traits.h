@@ -41,6 +41,7 @@ struct mimic_traits {
 
     int modeset_ms;
     int probe_ms;
+    int open_us;           // for each opening of the card
     int modeset_in_ioctl;  // even in a non-blocking one
     int serial_commits;    // a commit waits for the card's previous one, on whichever CRTC
     int check_waits;       // checking anything more than a flip waits for every CRTC
