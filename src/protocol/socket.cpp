@@ -49,15 +49,16 @@ void remove_dead_socket(const std::string& path) {
     unlink(path.c_str());
 }
 
-void open_to_video_group(const std::string& path) {
+std::optional<gid_t> video_group() {
     group entry{};
     group* video = nullptr;
     std::array<char, 16384> strings{};
     getgrnam_r("video", &entry, strings.data(), strings.size(), &video);
-    if (video == nullptr || lchown(path.c_str(), static_cast<uid_t>(-1), video->gr_gid) != 0 ||
-        chmod(path.c_str(), 0660) != 0) {
-        log::info("{} is for this user alone, as it cannot be given to the video group.", path);
-    }
+    return video != nullptr ? std::optional(video->gr_gid) : std::nullopt;
+}
+
+bool open_to(gid_t group, const std::string& path) {
+    return lchown(path.c_str(), static_cast<uid_t>(-1), group) == 0 && chmod(path.c_str(), 0660) == 0;
 }
 
 }  // namespace
@@ -119,6 +120,8 @@ SocketFile::SocketFile(std::string path, Audience audience) : path_(std::move(pa
     if (const std::size_t slash = path_.rfind('/'); slash != std::string::npos) {
         mkdir(path_.substr(0, slash).c_str(), 0755);
     }
+    // A lookup can be slow, and whoever finds the file before listen() takes it for that of a dead service.
+    const std::optional<gid_t> video = audience == Audience::video_group ? video_group() : std::nullopt;
     remove_dead_socket(path_);
     if (bind(socket_.get(), address.get(), sizeof(sockaddr_un)) != 0) {
         const Error error = errno_error(errno, "listen on " + path_);
@@ -126,8 +129,10 @@ SocketFile::SocketFile(std::string path, Audience audience) : path_(std::move(pa
     }
     // Nobody can connect before listen(), so the access rights are in time.
     chmod(path_.c_str(), 0600);
-    if (audience == Audience::video_group) open_to_video_group(path_);
+    const bool shared = video && open_to(*video, path_);
     if (listen(socket_.get(), SOMAXCONN) != 0) fail_errno("listen on " + path_);
+    if (audience == Audience::video_group && !shared)
+        log::info("{} is for this user alone, as it cannot be given to the video group.", path_);
 }
 
 SocketFile::~SocketFile() {

@@ -95,3 +95,7 @@ def test_queries_work_while_another_program_is_master_and_cost_it_no_frame(guest
     assert list(np.diff([line["counter"] for line in vblanks])) == [1] * 9
     assert {line["time_ns"] for line in vblanks} <= {sample.time for sample in case.witness().vblanks}
     assert_every_frame_shown(case.witness().during(mark(case, "start"), mark(case, "end")))
+
+
+def test_the_socket_does_not_appear_long_before_it_listens(guest):
+    assert "socket" not in guest.case("slow-lookup").text("files").split()

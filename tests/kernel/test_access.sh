@@ -3,7 +3,7 @@
 
 # shellcheck source=tests/kernel/drm/steps.sh
 source "$SOURCE/tests/kernel/drm/steps.sh"
-declare holder_pid
+declare daemon_pid holder_pid
 # vkms is the only card here.
 export DISPD_DISPLAY=Virtual-1
 
@@ -98,6 +98,14 @@ virtual_beside_the_daemon() {
   "${stranger[@]}" env -u DISPD_VIRTUAL dispctl screenshot stranger.png
 }
 
+# The daemon hangs in its lookup of the video group, as it may with a directory service.
+slow_lookup() {
+  mkfifo groups
+  start daemon unshare --mount sh -c 'mount --bind groups /etc/group && exec dispd'
+  wait_for 10 grep -q wait_for_partner "/proc/$daemon_pid/wchan"
+  ls "${DISPD_SOCKET%/*}" >files
+}
+
 no_card() {
   rmmod vkms
   try_all env
@@ -114,5 +122,6 @@ run_case held held_card
 run_case own-master own_master
 run_case crowd crowd
 run_case virtual virtual_beside_the_daemon
+run_case slow-lookup slow_lookup
 run_case no-card no_card
 run_case no-connector no_connector
