@@ -4,6 +4,10 @@
 #include <cstring>
 #include <memory>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 namespace dispd {
 namespace {
 
@@ -116,6 +120,23 @@ void turn_strip(const WordCopy& copy, std::span<const std::size_t> down, std::by
     }
 }
 
+/// As memcpy(), but the target's old lines are not read into the cache first. Call end_streaming() after the last.
+void stream_row(std::byte* to, const std::byte* from, std::size_t bytes) {
+    std::size_t done = 0;
+#ifdef __SSE2__
+    for (const bool aligned = reinterpret_cast<std::uintptr_t>(to) % sizeof(Quad) == 0;
+         aligned && done + sizeof(Quad) <= bytes; done += sizeof(Quad))
+        _mm_stream_si128(reinterpret_cast<__m128i*>(to + done), load<__m128i>(from + done));
+#endif
+    std::memcpy(to + done, from + done, bytes - done);
+}
+
+void end_streaming() {
+#ifdef __SSE2__
+    _mm_sfence();
+#endif
+}
+
 }  // namespace
 
 void copy_upright(const WordCopy& copy) {
@@ -143,7 +164,7 @@ void copy_upright(const WordCopy& copy) {
 // A quarter turn reads down columns. Taking a strip of them at a time uses each cache line of the source whole, and the
 // strip is put together in the cache so that the target gets whole rows.
 void copy_sideways(const WordCopy& copy) {
-    constexpr std::size_t strip_rows = 64;
+    constexpr std::size_t strip_rows = 32;
     const std::size_t row_bytes = copy.across.size() * word;
     const std::size_t strip_pitch = (row_bytes + 63) / 128 * 128 + 64;  // An odd number of lines spreads over the sets.
     const auto strip = std::make_unique_for_overwrite<std::byte[]>(strip_rows * strip_pitch);
@@ -151,8 +172,9 @@ void copy_sideways(const WordCopy& copy) {
         const auto down = copy.down.subspan(top, std::min(strip_rows, copy.down.size() - top));
         turn_strip(copy, down, strip.get(), strip_pitch);
         for (std::size_t y = 0; y < down.size(); ++y)
-            std::memcpy(copy.target + (top + y) * copy.target_pitch, &strip[y * strip_pitch], row_bytes);
+            stream_row(copy.target + (top + y) * copy.target_pitch, &strip[y * strip_pitch], row_bytes);
     }
+    end_streaming();
 }
 
 }  // namespace dispd
