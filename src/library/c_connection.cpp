@@ -102,9 +102,7 @@ dispd_result dispd_list_displays(dispd_connection* connection, const dispd_displ
     return guarded_call([&] {
         require(first, "first") = nullptr;
         client::Session& session = *require(connection, "connection").session;
-        client::Overrides overrides = session.overrides();
-        overrides.overlays = true;
-        const std::vector<DisplayInfo> displays = client::app_view(session.all_displays(), overrides);
+        const auto displays = client::app_view(session.all_displays(), with_overlays(session.overrides()));
         std::unique_ptr<ListedDisplay> list;
         for (std::size_t index = displays.size(); index-- > 0;)
             list = std::make_unique<ListedDisplay>(displays[index], std::move(list));

@@ -1,7 +1,6 @@
 #include "library/canvas.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <utility>
 
 #include "base/error.hpp"
@@ -11,10 +10,7 @@
 namespace dispd {
 
 Canvas::Canvas(client::Session& session, const DisplayInfo& display, const Wishes& wishes, std::uint64_t first_id)
-    : layout_(session, display, wishes),
-      present_mode_(static_cast<PresentMode>(std::countr_zero(layout_.spec().present_modes.bits))),
-      first_id_(first_id),
-      is_cursor_(wishes.cursor) {
+    : layout_(session, display, wishes), first_id_(first_id), is_cursor_(wishes.cursor) {
     const bool for_cpu = wishes.modifiers.empty();
     try {
         if (is_cursor_) fail(ErrorCode::unsupported, "a cursor is copied each time that it moves");
@@ -83,7 +79,7 @@ Canvas::Slot& Canvas::take_back(std::uint64_t image) {
 
 FrameRequest Canvas::request_for(std::uint32_t index, const Submission& submission) {
     FrameRequest frame{.image = index,
-                       .mode = present_mode_,
+                       .mode = layout_.present_mode(),
                        .id = submission.id,
                        .presented = std::chrono::steady_clock::now(),
                        .not_before = submission.not_before};
@@ -167,7 +163,7 @@ void Canvas::move(std::int32_t x, std::int32_t y) {
         const CpuAccess access(chain_->images()[*index].fd.get(), Access::read_write);
         convert(*index, cursor_);
     }
-    chain_->present({.image = *index, .mode = present_mode_, .placement = layout_.spec().placement});
+    chain_->present({.image = *index, .mode = layout_.present_mode(), .placement = layout_.spec().placement});
 }
 
 }  // namespace dispd

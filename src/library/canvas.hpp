@@ -61,7 +61,6 @@ private:
     void convert(std::uint32_t index, std::span<const std::byte> pixels);
 
     Layout layout_;
-    PresentMode present_mode_;
     std::uint64_t first_id_;
     std::uint64_t frames_ = 0;
     std::unique_ptr<client::ChainProxy> chain_;

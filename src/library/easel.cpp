@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "base/error.hpp"
+#include "library/connection_impl.hpp"
 
 namespace dispd {
 namespace {
@@ -127,8 +128,7 @@ std::string Easel::current_display() const {
 }
 
 DisplayInfo Easel::choose_display() {
-    client::Overrides overrides = session_->overrides();
-    overrides.overlays = true;  // That variable is about what Vulkan apps are offered.
+    client::Overrides overrides = with_overlays(session_->overrides());
     if (!overrides.display && !wishes_.display.empty()) overrides.display = wishes_.display;
     const std::string current = current_display();
     if (!current.empty() && current != canvases_.back().display()) heir_ = current;

@@ -29,11 +29,6 @@ std::int32_t kept_visible(std::int32_t start, std::uint32_t length, std::uint32_
     return static_cast<std::int32_t>(std::clamp<std::int64_t>(start, visible - length, screen - visible));
 }
 
-void require_sides(Extent extent) {
-    if (!contains({max_side, max_side}, {0, 0, extent}))
-        fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(extent), max_side);
-}
-
 }  // namespace
 
 Layout::Layout(client::Session& session, const DisplayInfo& display, const Wishes& wishes)
@@ -48,26 +43,24 @@ Layout::Layout(client::Session& session, const DisplayInfo& display, const Wishe
               : display.cursor ? transformed(display.cursor_extent, rotation_)
                                : Extent{64, 64};
     area_.extent = wishes.cursor || wishes.area.extent == Extent{} ? extent_ : wishes.area.extent;
-    require_sides(extent_);
+    require_sides(extent_, wishes.format);
     require_sides(area_.extent);
-    if (wishes.format == Format::nv12 && (extent_.width % 2 != 0 || extent_.height % 2 != 0))
-        fail(ErrorCode::invalid, "an NV12 image cannot be {}. Use even sides.", to_string(extent_));
 
     const bool for_cpu = wishes.modifiers.empty();
     const bool blends = !primary && describe(wishes.format).alpha.bits != 0;
-    const PresentMode mode = wishes.cursor ? PresentMode::mailbox
-                             : primary     ? overrides.present_mode.value_or(wishes.present_mode)
-                                           : wishes.present_mode;
+    present_mode_ = wishes.cursor ? PresentMode::mailbox
+                    : primary     ? overrides.present_mode.value_or(wishes.present_mode)
+                                  : wishes.present_mode;
     spec_.display = display.name;
     spec_.mode = screen;
     spec_.buffers = {extent_, blends ? wishes.format : describe(wishes.format).opaque, wishes.modifiers};
     // A move takes an image, and must not wait for a vblank to get one.
-    spec_.image_count = wishes.cursor ? 5 : wishes.image_count != 0 ? wishes.image_count : images_needed(mode);
+    spec_.image_count = wishes.cursor ? 5 : wishes.image_count != 0 ? wishes.image_count : images_needed(present_mode_);
     spec_.placement = place(extent_, rotation_, screen.extent);
     spec_.rotation_serial = display.rotation_serial;
     spec_.blend = blends ? wishes.blend : Blend::opaque;
     spec_.global_alpha = wishes.global_alpha;
-    spec_.present_modes = {mode};
+    spec_.present_modes = {present_mode_};
     spec_.pace = wishes.low_latency ? Pace::low_latency : primary ? overrides.pace : Pace::none;
     spec_.vrr = primary && overrides.vrr;
     spec_.path = for_cpu ? BufferPath::host_memory : BufferPath::dma_buf;

@@ -30,6 +30,7 @@ public:
     void move(std::int32_t x, std::int32_t y);
 
     [[nodiscard]] const SwapchainSpec& spec() const { return spec_; }
+    [[nodiscard]] PresentMode present_mode() const { return present_mode_; }
     /// Of the app's images.
     [[nodiscard]] Extent extent() const { return extent_; }
     /// From an image into a buffer.
@@ -41,6 +42,7 @@ private:
     void choose_plane(const DisplayInfo& display, const Wishes& wishes);
 
     SwapchainSpec spec_;
+    PresentMode present_mode_ = PresentMode::fifo;
     Transform rotation_;
     Extent extent_;
     Rect area_;

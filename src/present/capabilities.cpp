@@ -26,9 +26,7 @@ void validate_mode(Mode mode, const DisplayInfo& display) {
 
 void validate_buffers(const BufferRequest& buffers, const DisplayInfo& display, const PlaneInfo& plane) {
     const FormatInfo& format = describe(buffers.format);
-    if (!no_larger(buffers.extent, {max_side, max_side})) {
-        fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(buffers.extent), max_side);
-    }
+    require_sides(buffers.extent, buffers.format);
     if (buffers.pitch != 0 && buffers.pitch < buffers.extent.width * format.bytes_per_pixel) {
         fail(ErrorCode::invalid, "a row of {} {} pixels does not fit in {} bytes. Ask for a larger pitch.",
              buffers.extent.width, format.name, buffers.pitch);
@@ -49,8 +47,6 @@ void validate_buffers(const BufferRequest& buffers, const DisplayInfo& display, 
 }
 
 void validate_nv12(const SwapchainSpec& spec, const DisplayInfo& display, const PlaneInfo& plane) {
-    if (spec.buffers.extent.width % 2 != 0 || spec.buffers.extent.height % 2 != 0)
-        fail(ErrorCode::invalid, "an NV12 image cannot be {}. Use even sides.", to_string(spec.buffers.extent));
     if (!plane.matrices.has(spec.encoding.matrix) || (spec.encoding.full_range && !plane.full_range))
         fail(ErrorCode::unsupported, "the plane of {} cannot decode NV12 in that colour encoding.", display.name);
     const auto stays_whole = [&](PresentMode mode) { return !tears(mode) || !spec.present_modes.has(mode); };
@@ -115,6 +111,13 @@ std::vector<PresentMode> present_modes(const DisplayInfo& display, std::uint32_t
         if (!tears(mode) || (plane == 0 && display.tearing != Tearing::none)) modes.push_back(mode);
     }
     return modes;
+}
+
+void require_sides(Extent extent, Format format) {
+    if (!no_larger(extent, {max_side, max_side}))
+        fail(ErrorCode::invalid, "an image cannot be {}. Use sides of 1 to {}.", to_string(extent), max_side);
+    if (format == Format::nv12 && (extent.width % 2 != 0 || extent.height % 2 != 0))
+        fail(ErrorCode::invalid, "an NV12 image cannot be {}. Use even sides.", to_string(extent));
 }
 
 const PlaneFormat* find_format(const PlaneInfo& plane, Format format) {

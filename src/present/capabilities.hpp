@@ -28,6 +28,9 @@ inline constexpr std::array shared_present_modes{PresentMode::shared_demand_refr
 /// Those of all_present_modes that the plane has, FIFO first. Only the primary plane can tear.
 [[nodiscard]] std::vector<PresentMode> present_modes(const DisplayInfo& display, std::uint32_t plane);
 
+/// Throws Error unless an image of this format can have these sides, on any display.
+void require_sides(Extent extent, Format format = Format::xrgb8888);
+
 /// Null if the plane cannot scan the format out.
 [[nodiscard]] const PlaneFormat* find_format(const PlaneInfo& plane, Format format);
 
