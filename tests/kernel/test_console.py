@@ -53,6 +53,16 @@ def test_ctrl_z_brings_the_console_back_and_fg_the_picture(guest, home):
     assert frame_in(case.picture("resumed.png")) < frame_in(case.picture("resumed-later.png"))
 
 
+def test_a_stopped_app_loses_its_claim_too(guest):
+    case = guest.case("claim")
+    assert case.number("held.status") != 0
+    assert_console_and_card_are_back(case)
+
+
+def test_an_app_cannot_name_a_vt_that_is_not_its_own(guest):
+    assert guest.case("false-vt").text("front").split() == ["tty8"]
+
+
 @either_way
 def test_next_command_gets_the_card(guest, home):
     assert has(guest.case(f"next-{home}"), "got-the-card")

@@ -17,6 +17,7 @@ PS1='$ '
 PROMPT_COMMAND='echo $? >>prompts'
 alias a='dispctl run -- sh -c "echo \$\$ >pid; exec cpu-app" >app.out 2>app.log'
 alias b='dispctl run -- cpu-app --frames 20 >app.out 2>app.log; kms-script <<<"describe ; drop" && touch got-the-card'
+alias c='rude-client --display $DISPD_DISPLAY --from-vt 1 >app.out 2>app.log'
 alias r='dispctl run -- sh -c "cpu-app >app.out & read line; echo \$line >line; kill \$!"'
 alias t='dispctl run --take-over -- cpu-app --frames 20 >game.out 2>game.log'
 alias x='touch ran'
@@ -92,6 +93,26 @@ stop_and_resume() {
   snapshot resumed-later
   press ctrl c
   prompted 3
+}
+
+stop_with_a_claim() {
+  type_line c
+  wait_for 30 has_lines 1 app.out
+  pause 0.2
+  attempt held kms-script <<<drop
+  press ctrl z
+  prompted 2
+  note_the_end
+}
+
+false_word_of_a_vt() {
+  start app rude-client --display "$VIRTIO" --from-vt 5
+  wait_for 30 has_lines 1 app.out
+  pause 0.3
+  front_vt
+  stop app
+  pause 0.2
+  dispctl release
 }
 
 next_command() {
@@ -230,6 +251,8 @@ for home in daemon alone; do
   run_case "native-$home" at_the_console $home native_app_over_a_shell
   run_case "fork-$home" forked_helper $home
 done
+run_case claim at_the_console daemon stop_with_a_claim
+run_case false-vt at_the_console daemon false_word_of_a_vt
 run_case another-vt another_vt
 run_case two-vts at_the_console daemon game_from_another_vt
 run_case kiosk kiosk

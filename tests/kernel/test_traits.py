@@ -188,6 +188,16 @@ def test_only_a_shared_overlay_serves_another_head(run):
     assert shared.head(1).arrivals[-1].frame == 2 and "overlay1" not in shared["card"]
 
 
+def test_a_cursor_is_square_or_absent(run):
+    assert run("cursor").errors("square", "odd", "wide") == [0, EINVAL, EINVAL]
+    assert "cursor0" in run("cursor=any")["card"] and "cursor0" not in run("cursor=none")["card"]
+
+
+def test_only_some_planes_let_the_encoding_be_chosen(run):
+    assert {"COLOR_ENCODING", "COLOR_RANGE"} <= set(run("yuv=chosen")["card"]["primary0"])
+    assert "COLOR_ENCODING" not in run("yuv=bt709")["card"]["primary0"]
+
+
 def test_limits_of_planes(run):
     result = run("limits")
     assert result.errors("off", "moved", "within") == [0, 0, 0]

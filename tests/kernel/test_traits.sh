@@ -87,6 +87,10 @@ lit limits overlays=2 "buffer dot 3 3 0xffffff ; $off ; off: commit test ; $move
   tell bandwidth=200 ; place overlay0 0 two ; within: commit test
   place overlay0 0 two ; place overlay1 0 dot ; bandwidth: commit test
   tell hides_below=4 ; place overlay0 0 dot 62 46 3 3 ; commit"
+lit cursor cursor=square "buffer square 64 64 0 format AR24 ; buffer odd 48 48 0 format AR24 ; buffer wide 128 64 0 format AR24
+  place cursor0 0 square ; square: commit test ; place cursor0 0 odd ; odd: commit test
+  place cursor0 0 wide ; wide: commit test"
+for trait in cursor=any cursor=none yuv=chosen yuv=bt709; do lit "$trait" "$trait" 'card: describe'; done
 
 # Buffers.
 lit layouts modifiers=intel,pitch=256 "foreign: buffer b 128 96 0 modifier $afbc ; one-plane: buffer b 128 96 0 modifier $ccs
