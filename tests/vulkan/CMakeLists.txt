@@ -16,8 +16,8 @@ set_target_properties(VkLayer_test_driver PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${
 add_library(layer_cases OBJECT
     app.cpp app_frames.cpp pictures.cpp
     chain_test.cpp control_test.cpp display_test.cpp driver_test.cpp extension_test.cpp fault_test.cpp
-    habit_test.cpp layout_test.cpp path_test.cpp picture_test.cpp present_mode_test.cpp surface_test.cpp
-    swapchain_test.cpp thread_test.cpp timing_test.cpp)
+    habit_test.cpp layout_test.cpp loader_test.cpp path_test.cpp picture_test.cpp present_mode_test.cpp
+    surface_test.cpp swapchain_test.cpp thread_test.cpp timing_test.cpp)
 target_link_libraries(layer_cases
     PUBLIC dispd_test_support dispd_client VkLayer_test_driver Vulkan::Vulkan GTest::gmock ${CMAKE_DL_LIBS})
 target_compile_options(layer_cases PRIVATE -O0)
