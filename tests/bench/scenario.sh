@@ -87,9 +87,8 @@ bench() {
   esac
 }
 
-# A page that had to be fetched from the host in mid-frame would let the host's load into the figures.
-cat "$BUILD"/bin/{dispd,dispctl} "$BUILD"/lib*/*.so "$BUILD"/tests/{frame-app,modifier-app,flip-loop,witness} \
-  /usr/lib/x86_64-linux-gnu/{libc.so.6,libstdc++.so.6} >/dev/null
+# As scenario.sh does for dispd's own files.
+cat "$BUILD"/bin/dispctl "$BUILD"/tests/{frame-app,modifier-app,flip-loop,witness} >/dev/null
 
 for name in $CASES; do
   IFS=. read -ra words <<<"$name"

@@ -10,6 +10,8 @@ export MESA_SHADER_CACHE_DIR=/run/shader-cache
 # The guest has no GPU, and loading Mesa's other drivers would take a second of each Vulkan program's start.
 export VK_LOADER_DRIVERS_SELECT='lvp_*'
 mkdir -p "${DISPD_SOCKET%/*}"
+# A page that had to be fetched from the host in mid-frame would let the host's load into the steady clock.
+cat "$BUILD"/bin/dispd "$BUILD"/lib*/*.so /usr/lib/x86_64-linux-gnu/{libc.so.6,libstdc++.so.6} &>/dev/null
 # shellcheck source=tests/vm/mimic.sh
 source "${BASH_SOURCE[0]%/*}/mimic.sh"
 
