@@ -46,8 +46,7 @@ void add_plane_setup(AtomicRequest& request, const Plane& plane, std::uint32_t c
     request.set(id, plane.color_range, range_value(plane.color_range, setup.encoding.full_range));
 }
 
-void add_damage(AtomicRequest& request, const Plane& plane, const PipeState::Layer& layer) {
-    const auto rects = layer.clips.empty() ? std::span(&*layer.damage, 1) : layer.clips.rects();
+void add_damage(AtomicRequest& request, const Plane& plane, std::span<const Rect> rects) {
     std::array<drm_mode_rect, Clips::capacity> clips{};
     std::ranges::transform(rects, clips.begin(), damage_clip);
     request.set_bytes(plane.info.id, plane.damage_clips, std::as_bytes(std::span(clips).first(rects.size())));
@@ -68,7 +67,9 @@ void add_planes(AtomicRequest& request, const Pipe& pipe, const Commit& commit) 
         } else if (layer.framebuffer != old->framebuffer || layer.damage) {
             // Damage in the same framebuffer is a shared image's. Some displays show only what they are sent.
             add_framebuffer(request, plane, layer.framebuffer, layer.fence);
-            if (layer.damage) add_damage(request, plane, layer);
+            const bool in_parts = i == 0 && !commit.to.clips.empty();
+            if (layer.damage)
+                add_damage(request, plane, in_parts ? commit.to.clips.rects() : std::span(&*layer.damage, 1));
         }
     }
 }

@@ -72,6 +72,7 @@ void KmsOutput::update(Connector found, const Pipe* pipe) {
         if (pipe != target_.pipe) committer_->forget_pipe();
     }
     last_running_crtc_ = found.current_crtc;
+    timing_wish_.reset();
     target_ = {std::make_shared<Connector>(std::move(found)), pipe};
 
     DisplayInfo info = describe_display(*hardware_, connector(), pipe);
@@ -219,6 +220,7 @@ std::optional<drmModeModeInfo> KmsOutput::choose_timing(Mode mode, const Tuning&
     if (tuning.modeline) return timing_of(*tuning.modeline);
     // Several timings can give one mode, and keeping the one that is running spares a modeset.
     const PipeState* known = known_state();
+    if (known != nullptr && timing_wish_ == TimingWish{mode, tuning.interlaced}) return known->timing;
     const auto running = known != nullptr ? std::optional(known->timing) : running_timing(pipe()->crtc.id);
     const auto is_running = [&](const drmModeModeInfo& timing) { return same_timing(timing, *running); };
     const drmModeModeInfo* best = find_timing(connector().timings, mode, tuning.interlaced);
@@ -237,7 +239,11 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
     const auto timing = pipe() != nullptr ? choose_timing(scene.mode, scene.tuning) : std::nullopt;
     if (!timing || (scene.vrr && !info_.vrr) || (scene.hdr && !info_.hdr10)) return invalid;
 
-    state = {.active = true, .timing = *timing, .vrr = scene.vrr, .hdr = scene.hdr};
+    state.active = true;
+    state.timing = *timing;
+    state.vrr = scene.vrr;
+    state.hdr = scene.hdr;
+    state.clips = scene.clips;
     state.rgb_range = scene.tuning.rgb_range;
     state.margins = scene.tuning.margins;
     if (hardware_->atomic && connector().max_bpc) state.depth = depth_of(scene);
@@ -252,8 +258,7 @@ std::error_code KmsOutput::translate(const Scene& scene, PipeState& state) const
             framebuffer,
             {plane.placement, layout.format, plane.blend, plane.global_alpha, layout.modifier, plane.encoding},
             plane.damage,
-            is_sync_file(plane.fence) ? plane.fence : -1,
-            plane.clips};
+            is_sync_file(plane.fence) ? plane.fence : -1};
     }
     return is_possible({access_.master()->fd(), *hardware_, *pipe(), connector()}, state) ? std::error_code() : invalid;
 }
@@ -294,6 +299,9 @@ std::error_code KmsOutput::commit(const Scene& scene, Flip flip) {
     if (const std::error_code error = translate(scene, state)) return error;
     steady_metadata(state);
     ++commits_;
+    const bool stays = committer_->knows_state() && same_signal(committer_->state(), state) && state.active;
+    timing_wish_.reset();
+    if (stays && !scene.tuning.modeline) timing_wish_ = {scene.mode, scene.tuning.interlaced};
     return committer_->commit({target_, state, scene, flip, company(), token()});
 }
 

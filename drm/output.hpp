@@ -57,6 +57,12 @@ public:
     [[nodiscard]] bool request_vblank() override;
 
 private:
+    struct TimingWish {
+        Mode mode;
+        bool interlaced = false;
+        bool operator==(const TimingWish&) const = default;
+    };
+
     [[nodiscard]] const Connector& connector() const { return *target_.connector; }
     [[nodiscard]] std::uint64_t token() const { return std::uint64_t{serial_} << 32 | commits_; }
     /// Null unless the kernel has what we last committed.
@@ -65,6 +71,7 @@ private:
     /// The CRTC that is sending the connector a signal, whoever set it up, or 0.
     [[nodiscard]] std::uint32_t running_crtc() const;
     [[nodiscard]] std::optional<drmModeModeInfo> running_timing(std::uint32_t crtc) const;
+    /// `state` must be empty.
     [[nodiscard]] std::error_code translate(const Scene& scene, PipeState& state) const;
     [[nodiscard]] std::optional<drmModeModeInfo> choose_timing(Mode mode, const Tuning& tuning) const;
     /// Where restore() and release_soon() go to.
@@ -90,6 +97,9 @@ private:
     std::optional<Committer> committer_;  ///< While claimed.
     std::optional<Flusher> flusher_;
     std::shared_ptr<char> trials_ = std::make_shared<char>();  ///< Each holds a reference.
+    /// One that is known to lead to the running timing, whether or not the last commit is refused. It spares each frame
+    /// a search of the monitor's list.
+    std::optional<TimingWish> timing_wish_;
     bool leased_ = false;
     std::function<void()> releasing_;  ///< What to call when that is done.
     bool metadata_withheld_ = false;

@@ -30,7 +30,6 @@ struct PipeState {
         PlaneSetup setup;
         std::optional<Rect> damage;
         int fence = -1;  ///< A sync file, for the commit that brings the framebuffer.
-        Clips clips;
     };
 
     bool active = false;
@@ -42,6 +41,7 @@ struct PipeState {
     std::optional<Margins> margins;
     std::optional<SettingValues> settings;  ///< Of another master's picture, in place of those two and neutral ones.
     std::array<Layer, max_planes> layers;   ///< As Pipe::plane() counts them.
+    Clips clips;                            ///< The parts of the primary layer's damage.
 };
 
 /// A connector and the pipe that feeds it, on an open card.

@@ -53,7 +53,6 @@ struct PlaneState {
     /// touch the buffer, and with radv that is all of the app's jobs, later frames included.
     int fence = -1;
     Encoding encoding;
-    Clips clips;  ///< The parts of `damage`, if there are several.
 };
 
 /// All that a display shows. The device works out what changed, and sets the mode only if it must.
@@ -64,6 +63,7 @@ struct Scene {
     std::optional<HdrMetadata> hdr;
     std::array<PlaneState, max_planes> planes;  ///< As DisplayInfo::plane() counts them.
     Tuning tuning;
+    Clips clips;  ///< The parts of the primary plane's damage, if there are several.
 };
 
 enum class Flip {

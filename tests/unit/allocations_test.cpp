@@ -42,6 +42,25 @@ TEST(Allocations, AreSeenByThisTest) {
     EXPECT_GT(allocations_in([&] { const RawClient client(rig); }), 0);
 }
 
+TEST(Allocations, NoneIsMadeToQueueImportedBuffers) {
+    Rig rig;
+    RawClient client(rig);
+    const RawChain chain(client, rig.spec(PresentMode::fifo, 2));
+    const BufferLayout layout{.extent = small_mode.extent, .planes = {{0, 256}}};
+    constexpr std::uint32_t images = 12;
+    for (std::uint32_t image = 2; image < images; ++image) {
+        const UniqueFd memory = create_shared_memory("import", std::size_t{256} * 48);
+        client.call(protocol::Import{chain.handle(), image, layout}, memory.get());
+    }
+    const auto present = [&](std::uint32_t image) { client.send(protocol::Present{chain.handle(), {.image = image}}); };
+    present(0);
+    EXPECT_EQ(allocations_in([&] {
+                  for (std::uint32_t image = 1; image < images; ++image) present(image);
+              }),
+              0);
+    EXPECT_EQ(client.status().swapchains.at(0).queue_depth, images);
+}
+
 TEST(Allocations, NoneIsMadeForAFrameInAnyMode) {
     for (const DisplayInfo& display :
          {virtual_display(1, small_mode), display_without_async_flip(), display_without_vblank()}) {

@@ -162,7 +162,7 @@ TEST(CApi, DamageOfAReplacedFrameFallsToTheNext) {
     for (const dispd_rect rect : {dispd_rect{-1, 0, 3, 2}, {60, 40, 2, 2}})
         CApp::fill(swapchain, 2, {.damage_count = 1, .damage = &rect});
     app.service.vblank();
-    const Clips clips = app.scene().planes[0].clips;
+    const Clips clips = app.scene().clips;
     EXPECT_THAT(std::vector(clips.rects().begin(), clips.rects().end()),
                 testing::UnorderedElementsAre(Rect{0, 0, {2, 2}}, Rect{60, 40, {2, 2}}));
 }

@@ -131,7 +131,7 @@ void ChainRequests::try_import(const protocol::Import& request, const Caller::Pr
                 fail(ErrorCode::unsupported, "the driver of {} refuses to show this buffer: {}. Copy it into an image.",
                      display->info().name, answer.message());
             }
-            chain->import(request.image, buffer);
+            display->apps().presenter_of(*chain).import(*chain, request.image, buffer);
             chains_.at(request.swapchain).images = static_cast<std::uint32_t>(chain->buffers().images.size());
             promise.keep(protocol::Done{});
         });

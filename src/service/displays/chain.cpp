@@ -118,7 +118,7 @@ PlaneState Chain::plane_state(const FrameRequest& frame) const {
     return {buffers_.images[frame.image], frame.placement.value_or(spec_.placement), spec_.blend, spec_.global_alpha,
             // Without damage, the device would find nothing new in the buffer that it is showing.
             spec_.shares_image() ? frame.damage.value_or(Rect{0, 0, layout().extent}) : frame.damage,
-            images_[frame.image].fence.get(), spec_.encoding, frame.damage ? frame.clips : Clips()};
+            images_[frame.image].fence.get(), spec_.encoding};
 }
 
 void Chain::fail(SwapchainState state) {

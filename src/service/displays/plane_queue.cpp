@@ -16,10 +16,14 @@ Chain* PlaneQueue::find(SwapchainId swapchain) const {
 }
 
 void PlaneQueue::attach(std::shared_ptr<Chain> chain) {
-    std::size_t frames = std::max(chain->spec().image_count, 2U);
-    for (const auto& other : chains_) frames += std::max<std::size_t>(other->buffers().images.size(), 2);
-    queue_.reserve(frames);
+    make_room(std::max(chain->spec().image_count, 2U));
     chains_.push_back(std::move(chain));
+}
+
+void PlaneQueue::make_room(std::size_t more_images) {
+    std::size_t frames = more_images;
+    for (const auto& chain : chains_) frames += std::max<std::size_t>(chain->buffers().images.size(), 2);
+    queue_.reserve(frames);
 }
 
 void PlaneQueue::withdraw(const Chain& chain, FrameQueue::Which which) {

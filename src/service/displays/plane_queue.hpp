@@ -19,6 +19,8 @@ public:
     /// Null if it has gone.
     [[nodiscard]] Chain* find(SwapchainId swapchain) const;
     void attach(std::shared_ptr<Chain> chain);
+    /// So that no present allocates once a chain has that many more.
+    void make_room(std::size_t more_images);
     /// Gives up frames of a chain that has failed or ended.
     void withdraw(const Chain& chain, FrameQueue::Which which);
     /// Lets go of the ended chains whose frames are all through, and says whether there were any.

@@ -101,6 +101,11 @@ void Presenter::adopt(Chain& chain) {
     notes_.brief(chain);
 }
 
+void Presenter::import(Chain& chain, std::uint32_t image, std::shared_ptr<Buffer> buffer) {
+    stage_.plane_of(chain).make_room(1);
+    chain.import(image, std::move(buffer));
+}
+
 void Presenter::end(Chain& chain) {
     chain.end();
     stage_.plane_of(chain).withdraw(chain, FrameQueue::Which::unfit_to_drain);
@@ -224,8 +229,8 @@ void Presenter::advance(const FlipPlan& plan) {
     if (life_.state() != DisplayLife::State::showing) {
         for (PlaneState& plane : scene.planes) {
             if (plane.damage) plane.damage = Rect{0, 0, plane.buffer->layout().extent};
-            plane.clips = {};
         }
+        scene.clips = {};
     }
     commit(scene, Flip::at_vblank, &plan);
 }

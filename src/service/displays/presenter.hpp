@@ -57,6 +57,8 @@ public:
     void exchange(Presenter& outgoing, Presenter& incoming);
 
     void attach(const std::shared_ptr<Chain>& chain);
+    /// As Chain::import().
+    void import(Chain& chain, std::uint32_t image, std::shared_ptr<Buffer> buffer);
     void end(Chain& chain);
     void fail(Chain& chain, SwapchainState state);
     /// Throws Error if the client may not present this.

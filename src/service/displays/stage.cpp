@@ -57,6 +57,7 @@ void Stage::place_frame(Scene& scene, const Chain& chain, const FrameRequest& fr
     scene.mode = chain.mode();
     scene.planes[plane] = chain.plane_state(frame);
     if (plane == 0) {
+        scene.clips = frame.damage ? frame.clips : Clips();
         scene.hdr = chain.hdr();
         scene.vrr = varies_refresh(&chain);
     } else if (!scene.planes[0].buffer) {
@@ -194,6 +195,7 @@ Scene Stage::take(PlaneSet planes, Time committed) {
         plane.take_next(committed);
     }
     picture_.scene = scene;
+    picture_.scene.clips = {};
     for (PlaneState& plane : picture_.scene.planes) {
         plane.damage.reset();
         plane.fence = -1;
