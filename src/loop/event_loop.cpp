@@ -6,6 +6,7 @@
 
 #include <sys/eventfd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
@@ -40,6 +41,7 @@ struct EventLoop::Impl {
     struct Job {
         std::function<void()> work;
         std::function<void()> done;
+        Haste haste;
     };
 
     explicit Impl(Clock kind) : clock(kind), timers(kind) {}
@@ -59,7 +61,9 @@ struct EventLoop::Impl {
     void answer_bell() {
         eventfd_t rings = 0;
         eventfd_read(bell.get(), &rings);
-        if (!finishing->put_off()) finish_worked_jobs();
+        const auto has_haste = [](const Job& job) { return job.haste != Haste::none; };
+        if (std::any_of(jobs.begin(), std::next(jobs.begin(), worked.load()), has_haste) || !finishing->put_off())
+            finish_worked_jobs();
     }
 
     void finish_worked_jobs() {
@@ -178,9 +182,9 @@ void EventLoop::post(std::function<void()> task) {
     asio::post(impl_->context, [task = std::move(task)] { guarded(task); });
 }
 
-void EventLoop::offload(std::function<void()> work, std::function<void()> done) {
+void EventLoop::offload(std::function<void()> work, std::function<void()> done, Haste haste) {
     std::list<Impl::Job> added;
-    added.push_back({std::move(work), std::move(done)});
+    added.push_back({std::move(work), std::move(done), haste});
     Impl* const loop = impl_.get();
     const Impl::Job* const job = &added.front();
     if (loop->clock == Clock::real) {

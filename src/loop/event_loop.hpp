@@ -37,10 +37,13 @@ public:
 
     void post(std::function<void()> task);
 
+    enum class Haste {
+        none,   ///< It is a Chore.
+        frame,  ///< A frame waits for it.
+    };
     /// Runs `work`, which may block and must not throw, on the one worker thread, and then `done` on the loop.
-    /// Both are destroyed on the loop. Work runs in the order given; `done` is a Chore, and is dropped if the loop ends
-    /// first.
-    void offload(std::function<void()> work, std::function<void()> done);
+    /// Both are destroyed on the loop. Work runs in the order given; `done` is dropped if the loop ends first.
+    void offload(std::function<void()> work, std::function<void()> done, Haste haste = Haste::none);
     /// Lets go of `value` on the worker, for what is slow to destroy.
     void discard(std::shared_ptr<void> value) noexcept;
 

@@ -11,6 +11,7 @@ Lane::Lane(EventLoop& loop, const char* name, Priority priority, std::function<b
            const std::function<void()>& done)
     : loop_(loop),
       work_(std::move(work)),
+      to_be_raised_(priority == Priority::realtime),
       bell_watch_(loop,
                   [this, done] {
                       eventfd_t rings = 0;
@@ -29,8 +30,6 @@ Lane::Lane(EventLoop& loop, const char* name, Priority priority, std::function<b
             state == State::working ? work_once() : state_.wait(state);
         }
     });
-    // From here, since the first job is due before a new thread would get a CPU to raise itself on.
-    if (priority == Priority::realtime && has_realtime_priority()) take_realtime_priority(thread_.native_handle());
 }
 
 Lane::~Lane() {
@@ -44,6 +43,11 @@ Lane::~Lane() {
 }
 
 void Lane::start() {
+    // From here, since the job is due before an ordinary thread would get a CPU to raise itself on.
+    if (to_be_raised_ && thread_.joinable() && has_realtime_priority()) {
+        take_realtime_priority(thread_.native_handle());
+        to_be_raised_ = false;
+    }
     state_ = State::working;
     thread_.joinable() ? state_.notify_all() : step_.set(loop_.now());
 }

@@ -14,7 +14,10 @@ namespace dispd {
 /// Whatever `work` touches belongs to the lane while that is busy(). On the stepped clock it runs on the loop itself.
 class Lane {
 public:
-    enum class Priority { ordinary, realtime };
+    enum class Priority {
+        ordinary,
+        realtime,  ///< From the first job that starts while the loop has that itself.
+    };
 
     /// `work` must not throw. If it returns true, `done` runs on the loop, and may destroy the lane.
     /// Throws if there is no thread or descriptor to be had.
@@ -39,6 +42,7 @@ private:
 
     EventLoop& loop_;
     std::function<bool()> work_;
+    bool to_be_raised_;
     std::atomic<State> state_ = State::idle;
     UniqueFd bell_;
     FdWatch bell_watch_;

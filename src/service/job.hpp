@@ -22,7 +22,7 @@ struct JobResult {
 
 /// Runs `work` on the worker, where it may throw, and then `done` with its JobResult on the loop.
 template <typename Work, typename Done>
-void run_job(EventLoop& loop, Work work, Done done) {
+void run_job(EventLoop& loop, Work work, Done done, EventLoop::Haste haste = EventLoop::Haste::none) {
     const auto result = std::make_shared<JobResult<std::invoke_result_t<Work>>>();
     loop.offload(
         [result, work = std::move(work)] {
@@ -32,7 +32,7 @@ void run_job(EventLoop& loop, Work work, Done done) {
                 result->error = current_error();
             }
         },
-        [result, done = std::move(done)] { done(*result); });
+        [result, done = std::move(done)] { done(*result); }, haste);
 }
 
 }  // namespace dispd::service

@@ -246,7 +246,7 @@ void Mirror::draw_frame(const Scene& scene, Display& from, const Chain& chain) {
     const auto snapshot = std::make_shared<Stage::Snapshot>(drawn_over ? Stage::Snapshot{} : from.presenter().pin());
     current_ = from.stage().changes();
     working_ = true;
-    run_job(loop_, draw, [this, weak = weak_from_this(), snapshot, image](auto& result) {
+    const auto show = [this, weak = weak_from_this(), snapshot, image](auto& result) {
         Stage::unpin(*snapshot);
         if (weak.expired() || !target()) return;
         working_ = false;
@@ -256,7 +256,8 @@ void Mirror::draw_frame(const Scene& scene, Display& from, const Chain& chain) {
         if (result.error) drawn_[image] = {};
         if (!result.error && !chain_.expired()) present(image);
         timer_.set(loop_.now());
-    });
+    };
+    run_job(loop_, draw, show, EventLoop::Haste::frame);
 }
 
 }  // namespace dispd::service

@@ -22,3 +22,7 @@ def test_takeovers_at_any_phase_cost_it_no_frame(guest):
     case = guest.case("often")
     assert case.text("app.out").count("\n2 ") == 60
     assert frames_lost(case) == {"takeovers": 0}
+
+
+def test_flips_have_real_time_priority_though_the_claim_came_first(guest):
+    assert "SCHED_RR" in guest.case("in-app").text("policy")

@@ -2,6 +2,7 @@
 # An app runs in MAILBOX, which has the least time to spare, in the mode $MODE. Meanwhile slow things happen to
 # another display.
 
+declare app_pid
 export LD_LIBRARY_PATH=$BUILD/tests/gbm-stand-in
 
 display_of() {
@@ -60,6 +61,17 @@ often_beside() {
   mark end
 }
 
+# A service inside an app takes its priority only after its claim.
+flip_thread_in_app() {
+  local task
+  add_gpu intel
+  start app modifier-app --present-mode 1 --modifiers 0 --pause 3000
+  wait_for 30 grep -q '^300 ' app.out
+  for task in /proc/"$app_pid"/task/*; do
+    [[ $(<"$task/comm") != dispd-flip ]] || chrt --pid "${task##*/}" >policy
+  done
+}
+
 mark() { echo "$1 $(now_ns)" >>marks; }
 
 # The guest has one CPU. So that only dispd can cost the steady app a frame, that app has real-time priority, and the
@@ -72,4 +84,5 @@ done
 # The other three tie their own CRTCs to one another.
 run_case same-intel beside intel,async_modifiers=tiled,heads=2 same
 run_case same-rockchip beside rockchip,heads=2 same
+run_case in-app flip_thread_in_app
 run_case often often_beside raspberry,modeset_ms=0,open_us=600

@@ -1,6 +1,7 @@
 #include "loop/chores.hpp"
 
 #include <gtest/gtest.h>
+#include <sys/socket.h>
 
 #include "support/raw_client.hpp"
 
@@ -91,6 +92,51 @@ TEST(ChoresOfClients, RequestsWaitInTheirOrderWhileFramesGoOn) {
 
     rig.loop.advance(1ms);
     EXPECT_EQ(app.status().state, DisplayState::off);
+}
+
+TEST(ChoresOfClients, NothingWaitsThatAFrameAVblankOrAConsoleCouldBeBehind) {
+    Rig rig({virtual_display(1, small_mode), virtual_display(2, small_mode)});
+    RawClient app(rig, RawClient::Greeting::yes, 1);
+    RawClient watcher(rig);
+    RawClient observer(rig);
+    const RawChain chain(app, rig.spec(PresentMode::fifo, 2));
+    Reservation latch(rig.loop);
+    latch.set(rig.loop.now(), rig.loop.now() + 1ms);
+
+    // A call that waited would throw, as the clock stands still.
+    watcher.call(protocol::WatchVblank{protocol::Handle{1}, "Virtual-1"});
+    watcher.call(protocol::UnwatchVblank{protocol::Handle{1}});
+    const RawChain second(app, rig.spec(PresentMode::fifo, 2, 1));
+    app.die();
+    latch.set({}, {});
+    EXPECT_TRUE(observer.status().swapchains.empty());
+}
+
+TEST(ChoresOfClients, AnEmptyPacketEndsTheConnectionThoughThatHasToWait) {
+    Rig rig;
+    RawClient client(rig);
+    Reservation latch(rig.loop);
+    latch.set(rig.loop.now(), rig.loop.now() + 1ms);
+    ASSERT_EQ(send(client.socket(), "", 0, 0), 0);
+    rig.loop.advance(1ms);
+    client.read();
+    EXPECT_TRUE(client.hung_up);
+}
+
+TEST(ChoresOfTheWorker, OneThatAFrameWaitsForIsFinishedWhileOthersWait) {
+    EventLoop loop;
+    loop.agenda() = {.waiting = 1, .resume = loop.now() + 1h};
+    bool finished = false;
+    loop.offload([] {},
+                 [&] {
+                     finished = true;
+                     loop.stop();
+                 },
+                 EventLoop::Haste::frame);
+    Timer patience(loop, [&] { loop.stop(); });
+    patience.set(loop.now() + 20s);
+    loop.run();
+    EXPECT_TRUE(finished);
 }
 
 TEST(ChoresOfClients, TheEndOfAnAppWaitsAndComesBeforeItsSuccessor) {

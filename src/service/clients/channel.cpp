@@ -60,11 +60,11 @@ void Channel::receive(Turn turn) {
 // costs no read that finds nothing.
 bool Channel::receive_one(Turn turn) {
     std::optional<Arrival> arrival = std::exchange(put_off_, {});
+    if (turn == Turn::after_waiting && !arrival) return false;
     if (!arrival) {
         protocol::Packet packet = protocol::receive_packet(socket_.get(), inbox_, protocol::Wait::no);
         if (packet.status == protocol::Packet::Status::none_waiting) return true;
-        // The end of a client is a chore too, and can be read again.
-        if (packet.status != protocol::Packet::Status::received) return turn == Turn::first && chore_.put_off();
+        if (packet.status != protocol::Packet::Status::received) return listener_.end_can_wait() && chore_.put_off();
         check_packet(packet);
         arrival = {protocol::decode_request(packet.bytes), std::move(packet.fds[0])};
     }

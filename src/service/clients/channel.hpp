@@ -17,6 +17,8 @@ public:
     public:
         /// Whether the request is a Chore. Nothing overtakes one that waits.
         [[nodiscard]] virtual bool can_wait(const protocol::Request& request) const = 0;
+        /// Whether closed() is one.
+        [[nodiscard]] virtual bool end_can_wait() const = 0;
         /// Throws an Error to hang up with it.
         virtual void received(protocol::Message<protocol::Request>& message, UniqueFd fd) = 0;
         /// A backlog has been sent.
@@ -61,7 +63,7 @@ private:
     Listener& listener_;
     std::vector<std::byte> encoded_;
     std::deque<Waiting> backlog_;
-    std::optional<Arrival> put_off_;
+    std::optional<Arrival> put_off_;  ///< If this is unset while the chore waits, the client has hung up.
     Chore chore_;
     FdWatch watch_;
 };

@@ -67,9 +67,9 @@ Reply Client::dispatch(Request& request, Call& call) {
 
 // A client with a swapchain may have a frame behind any request, and that frame a latch to make.
 bool Client::can_wait(const protocol::Request& request) const {
-    if (chains_.empty()) return !std::holds_alternative<protocol::WatchVblank>(request);
-    return std::holds_alternative<protocol::CreateSwapchain>(request) ||
-           std::holds_alternative<protocol::Leave>(request);
+    if (!chains_.empty()) return std::holds_alternative<protocol::Leave>(request);
+    return !std::holds_alternative<protocol::WatchVblank>(request) &&
+           !std::holds_alternative<protocol::UnwatchVblank>(request);
 }
 
 void Client::received(protocol::Message<protocol::Request>& message, UniqueFd fd) {

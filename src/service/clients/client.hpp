@@ -32,6 +32,8 @@ public:
 
 private:
     [[nodiscard]] bool can_wait(const protocol::Request& request) const override;
+    /// Keys that were typed at an app must be discarded before its shell reads them.
+    [[nodiscard]] bool end_can_wait() const override { return !peer().has_console(); }
     void received(protocol::Message<protocol::Request>& message, UniqueFd fd) override;
     void caught_up() override;
     void closed(const std::optional<Error>& cause) override;
