@@ -30,6 +30,10 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
 add_compile_options(-Wall -Wextra -Wconversion -Wno-missing-field-initializers $<$<BOOL:${DISPD_WERROR}>:-Werror>)
 # At -Os, GCC takes the copy of any empty std::optional for a read of its value.
 add_compile_options($<$<AND:$<CXX_COMPILER_ID:GNU>,$<CONFIG:MinSizeRel>>:-Wno-maybe-uninitialized>)
+# At -O3, GCC 12 sees an overlapping copy in any "x" + std::string() (GCC's bug 105329).
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13 AND CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
+    add_compile_options($<$<CONFIG:Release>:-Wno-restrict>)
+endif()
 
 # dispd_module(NAME SOURCES file... [LINKS target...] [USES target...]) makes the internal library dispd_NAME.
 # LINKS are seen by its users too; USES are its own business.
